@@ -1,7 +1,7 @@
 import { checkShape } from '../lib/common/shape.js';
 import { UP_TO_DATE_METRIC } from '../lib/remote/deployed-job.js';
 import { controlEventShape, executionInputShape } from '../lib/remote/events.js';
-import { failBatch, finishExecution, startExecution } from '../lib/remote/execution.js';
+import { finishExecution, restartOrFail, startExecution } from '../lib/remote/execution.js';
 import { deployedContext } from './support/deployment.js';
 import { metrics, observed } from './support/observe.js';
 
@@ -12,7 +12,7 @@ export const handler = observed(async (payload) => {
     case 'start':
       return startExecution(context, event.executionArn, checkShape(executionInputShape, event.input, 'input'));
     case 'fail':
-      return { next: (await failBatch(context, event, event.error)).next };
+      return restartOrFail(context, event, event.error, event.restarts);
     case 'finish': {
       const { stored, error } = await finishExecution(context, event.state.execution, event.state.error);
       if (stored.includes(event.state.dueBatch)) metrics.addMetric(UP_TO_DATE_METRIC, 'Count', 1);

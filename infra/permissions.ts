@@ -19,10 +19,11 @@ interface Access {
 }
 
 const ACCESS: Record<FunctionName, Access> = {
-  control: { read: ['catalog', 'manifests', EXECUTIONS_FOLDER], write: ['attempts', EXECUTIONS_FOLDER] },
+  control: { read: ['catalog', 'manifests', 'work'], write: ['attempts', EXECUTIONS_FOLDER] },
   plan: {
     readsInput: true,
     read: ['catalog', 'manifests', 'work', 'attempts'],
+    list: ['data', 'overlaps'],
     write: ['work'],
     remove: ['work', 'attempts'],
   },

@@ -6,6 +6,7 @@
  *              └ Plan ─► Next ─► map or reduce tasks ─► Advance ─► Next … ─► Commit
  *
  * Lists reach a Distributed Map through S3. A failure is recorded where it happens, and Finish throws its cause.
+ * If the cause is that gc gave the run up, the batch goes back to Plan instead, a few times at most.
  */
 import type { FunctionName } from '../lib/remote/deployed-job.js';
 
@@ -45,6 +46,7 @@ const RETRY = [
 const EXECUTION = { 'execution.$': '$.execution' };
 const BATCH = { ...EXECUTION, 'batch.$': '$.batch' };
 const STEP = { ...EXECUTION, 'step.$': '$.step' };
+const FAILURE = { action: 'fail', ...BATCH, 'error.$': '$.error' };
 
 function call(functionArn: string, event: State, rest: State): State {
   return { Type: 'Task', Resource: functionArn, Parameters: event, Retry: RETRY, ...rest };
@@ -72,11 +74,10 @@ function forEachItem(settings: WorkflowSettings, keyPath: string, states: Record
   };
 }
 
-/** State names are unique across all levels, so each level has its own pair. */
+/** State names are unique across all levels, so each kind of task has its own pair. */
 function failureStates({ functionArns }: WorkflowSettings, subject: string): Record<string, State> {
-  const event = { action: 'fail', ...BATCH, 'error.$': '$.error' };
   return {
-    [`Record${subject}Failure`]: call(functionArns.control, event, { ResultPath: null, Next: `${subject}Failed` }),
+    [`Record${subject}Failure`]: call(functionArns.control, FAILURE, { ResultPath: null, Next: `${subject}Failed` }),
     [`${subject}Failed`]: { Type: 'Fail', ErrorPath: '$.error.Error' },
   };
 }
@@ -98,7 +99,7 @@ function runTasks(settings: WorkflowSettings, name: 'map' | 'reduce', subject: s
 }
 
 function batchStates(settings: WorkflowSettings): Record<string, State> {
-  const { plan, commit } = settings.functionArns;
+  const { plan, commit, control } = settings.functionArns;
   const recordingFailure = onError('RecordBatchFailure');
   const toNextStep = { ResultPath: '$.step', ...recordingFailure, Next: 'Next' };
   const when = (next: string, state: string): State => ({ Variable: '$.step.next', StringEquals: next, Next: state });
@@ -120,7 +121,17 @@ function batchStates(settings: WorkflowSettings): Record<string, State> {
     Commit: call(commit, STEP, { ResultPath: null, ...recordingFailure, Next: 'Done' }),
     // The outputs of all children are gathered in one payload, so each is kept short.
     Done: { Type: 'Succeed', OutputPath: '$.batch' },
-    ...failureStates(settings, 'Batch'),
+    RecordBatchFailure: call(
+      control,
+      { ...FAILURE, 'restarts.$': '$.failure.restarts' },
+      { ResultPath: '$.failure', Next: 'Restart' },
+    ),
+    Restart: {
+      Type: 'Choice',
+      Choices: [{ Variable: '$.failure.next', StringEquals: 'plan', Next: 'Plan' }],
+      Default: 'BatchFailed',
+    },
+    BatchFailed: { Type: 'Fail', ErrorPath: '$.error.Error' },
   };
 }
 

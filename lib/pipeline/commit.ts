@@ -2,10 +2,11 @@
 import { checksum } from '../common/checksum.js';
 import { DataError, ServiceError } from '../common/errors.js';
 import { joinLocation } from '../storage/location.js';
-import { type CatalogEntry, entryOf, succeed, updateCatalog } from '../store/catalog.js';
+import { type Catalog, entryOf, isDead, succeed, updateCatalog } from '../store/catalog.js';
+import { findLostFile, findUnrecordedRuns, sharedStoreWarnings, unrecordedWarnings } from '../store/integrity.js';
 import { encodeJson } from '../store/json.js';
-import { folderPrefix, type RunName, runFolder } from '../store/layout.js';
-import { filesOf, type Manifest, type StoredOverlap } from '../store/manifest.js';
+import { type RunName, runFolder } from '../store/layout.js';
+import type { Manifest, StoredOverlap } from '../store/manifest.js';
 import { grainsOfShards, readMapped } from './advance.js';
 import type { OverlapTask } from './overlaps.js';
 import { checkBatchKind } from './plan.js';
@@ -23,8 +24,9 @@ export async function commit(context: Context, { batch, runId }: RunName): Promi
     const plan = await readPlan(context, run);
     const manifest = await gatherManifest(context, run, plan);
     await checkFiles(context, run, manifest);
-    await publish(context, run, plan, manifest);
+    const catalog = await publish(context, run, plan, manifest);
     summary = summaryOf(context, manifest, 'published');
+    summary.warnings.push(...(await storeWarnings(context, plan, catalog)));
   } catch (error) {
     const published = await summaryIfPublished(context, run);
     if (!published) throw error;
@@ -56,41 +58,49 @@ async function gatherManifest(context: Context, run: RunName, plan: Plan): Promi
     multiValued,
     days: [...new Set(roots.flatMap(({ report }) => report.days))],
     statistics: { ...counts, inputObjects, inputBytes, mapTasks, shards, reduceTasks, seconds },
+    finishedAt: new Date().toISOString(),
   };
 }
 
 async function checkFiles({ job, storage }: Context, run: RunName, manifest: Manifest): Promise<void> {
-  const sizes = new Map<string, number>();
-  for (const folder of manifest.overlaps.length === 0 ? (['data'] as const) : (['data', 'overlaps'] as const)) {
-    const prefix = folderPrefix(job.store, runFolder(folder, run));
-    for await (const { location, size } of storage.list(prefix)) sizes.set(location, size);
-  }
-  const lost = filesOf(manifest).find(({ path, bytes }) => sizes.get(joinLocation(job.store, path)) !== bytes);
-  if (lost) {
-    const location = joinLocation(job.store, lost.path);
-    throw new DataError(`${location} is missing or cut short, so nothing was published. Run again with --force.`);
-  }
+  const lost = await findLostFile(storage, job.store, run, manifest);
+  if (lost) throw new DataError(`${lost} is missing or cut short, so nothing was published. Run again with --force.`);
 }
 
-async function publish({ job, storage }: Context, run: RunName, plan: Plan, manifest: Manifest): Promise<void> {
+async function publish({ job, storage }: Context, run: RunName, plan: Plan, manifest: Manifest): Promise<Catalog> {
   const bytes = encodeJson(manifest);
   const sum = await checksum(bytes);
   const path = `${runFolder('manifests', run)}/${sum}.json`;
   await storage.write(joinLocation(job.store, path), [bytes]);
   const days = manifest.days.filter((day) => day !== null);
-  await updateCatalog(storage, job.store, (catalog): CatalogEntry | undefined => {
+  return updateCatalog(storage, job.store, (catalog) => {
     const current = entryOf(catalog, run.batch);
     if (current?.runId === run.runId) return undefined;
+    if (isDead(catalog, run, plan.epoch ?? 0)) {
+      throw new DataError(`gc gave up this run of batch ${run.batch} as abandoned. Run it again.`);
+    }
     checkBatchKind(catalog, run.batch, job.store);
     if ((current?.runId ?? null) !== plan.replaces) {
       throw new DataError(`Another run published batch ${run.batch} while this one was working. Run it again.`);
     }
-    return succeed(current, {
+    const entry = succeed(current, {
       ...run,
+      job: job.name,
       fingerprint: plan.fingerprint,
       manifest: { path, bytes: bytes.length, checksum: sum },
       firstDay: days[0] ?? null,
       lastDay: days.at(-1) ?? null,
     });
+    return { add: [entry] };
   });
+}
+
+async function storeWarnings({ job, storage }: Context, { damage }: Plan, catalog: Catalog): Promise<string[]> {
+  // A store's first commit may really be the first since its catalog was lost.
+  const unrecorded = catalog.version === 1 ? await findUnrecordedRuns(storage, job.store) : [];
+  return [
+    ...(damage ? [`The stored batch was not whole, and has been made again: ${damage}`] : []),
+    ...sharedStoreWarnings(catalog, job),
+    ...unrecordedWarnings(job.store, unrecorded),
+  ];
 }

@@ -2,7 +2,7 @@ import type { Column, Row, Table } from '../common/table.js';
 import { type BatchChoice, batchesOf } from './batches.js';
 import { ASSUMPTIONS, modelBatch, RUN_SHARE_OF_INPUT, totalDollars } from './cost-model.js';
 import type { Job } from './job.js';
-import { divideInput, inputOfBatch, surveyBatch } from './plan.js';
+import { divideInput, inputOfBatch, type Survey, surveyBatch } from './plan.js';
 import { localContext } from './run.js';
 import { totalBytes } from './splits.js';
 import type { Context } from './steps.js';
@@ -26,8 +26,7 @@ const COLUMNS: Column[] = [
   { name: 'estimatedDollars', kind: 'number' },
 ];
 
-async function describeBatch(context: Context, batch: string, force: boolean | undefined): Promise<Row> {
-  const { objects, unchanged } = await surveyBatch(context, batch, { force });
+async function describeBatch(context: Context, batch: string, { objects, unchanged }: Survey): Promise<Row> {
   const inputBytes = totalBytes(objects);
   const input = {
     ...Object.fromEntries(COLUMNS.map(({ name }) => [name, 0])),
@@ -63,7 +62,9 @@ export async function dryRunWith(context: Context, options: DryRunOptions): Prom
   const rows: Row[] = [];
   const warnings: string[] = [];
   for (const batch of batchesOf(context.job, options)) {
-    const row = await describeBatch(context, batch, options.force);
+    const survey = await surveyBatch(context, batch, { force: options.force });
+    const row = await describeBatch(context, batch, survey);
+    if (survey.refusal) warnings.push(survey.refusal);
     if (row.state === 'no input') warnings.push(`No input at ${inputOfBatch(context, batch)}.`);
     rows.push(row);
   }

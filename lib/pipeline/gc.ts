@@ -1,16 +1,30 @@
-/** Removes what no catalog entry, running job or recent reader needs. */
-import { UsageError } from '../common/errors.js';
+/**
+ * Removes what no catalog entry, running job or recent reader needs. Times only choose the runs to give up. What makes
+ * it safe is that the catalog calls a run dead before any of its files goes, and a dead run cannot be published.
+ */
+import pMap from 'p-map';
+import { DataError, UsageError } from '../common/errors.js';
 import type { Table } from '../common/table.js';
 import { joinLocation } from '../storage/location.js';
 import type { StoredObject } from '../storage/storage.js';
-import { type Catalog, entryOf, lastVisible, readCatalog, readManifest } from '../store/catalog.js';
-import { folderPrefix, type RunName } from '../store/layout.js';
+import {
+  type Catalog,
+  entryOf,
+  isPublished,
+  isSettled,
+  lastVisible,
+  readCatalog,
+  updateCatalog,
+} from '../store/catalog.js';
+import { damageWarnings, inspectBatch, unrecordedAmong, unrecordedWarnings } from '../store/integrity.js';
+import { folderPrefix, type RunName, sameRun } from '../store/layout.js';
 import { filesOf } from '../store/manifest.js';
-import { HOUR_MILLISECONDS, listByRun, type RunFiles, readActivity } from './activity.js';
+import { listByRun, type RunFiles } from '../store/run-files.js';
+import { HOUR_MILLISECONDS, readActivity } from './activity.js';
 import type { Job } from './job.js';
 import { localContext } from './run.js';
 import type { Context } from './steps.js';
-import { removeWork } from './work.js';
+import { READ_CONCURRENCY } from './work.js';
 
 export interface GcOptions {
   /** Spare whatever was written, or could be read, more recently than this. Default 24. */
@@ -31,20 +45,41 @@ const STRAYS = [
   { folder: 'attempts', pattern: DRAFT, spareHours: 1 },
 ];
 
-function sameRun(a: RunName): (b: RunName) => boolean {
-  return (b) => a.batch === b.batch && a.runId === b.runId;
+interface Inspection {
+  /** The locations that the catalog leads to. */
+  needed: Set<string>;
+  /** Batches that have lost a file. An older run of one may be all that is left of it. */
+  damaged: string[];
 }
 
-async function unneeded(context: Context, catalog: Catalog, run: RunFiles, cutoff: number): Promise<StoredObject[]> {
-  const entry = entryOf(catalog, run.batch);
-  if (run.lastWrite > cutoff) return [];
-  if (entry?.runId !== run.runId) return entry && lastVisible(entry, run.runId) > cutoff ? [] : run.objects;
-  // A repeated task or commit may have left files of its own beside the published ones.
-  const manifest = await readManifest(context.storage, context.job.store, entry);
-  const needed = new Set(
-    [entry.manifest, ...filesOf(manifest)].map(({ path }) => joinLocation(context.job.store, path)),
+async function inspect({ job, storage }: Context, catalog: Catalog): Promise<Inspection> {
+  const inspection: Inspection = { needed: new Set(), damaged: [] };
+  await pMap(
+    catalog.batches,
+    async (entry) => {
+      const { manifest, damage } = await inspectBatch(storage, job.store, entry);
+      if (damage) inspection.damaged.push(entry.batch);
+      const files = [entry.manifest, ...(manifest ? filesOf(manifest) : [])];
+      for (const { path } of files) inspection.needed.add(joinLocation(job.store, path));
+    },
+    { concurrency: READ_CONCURRENCY },
   );
-  return run.objects.filter(({ location }) => !needed.has(location));
+  return inspection;
+}
+
+/** Whether no reader that began after `cutoff` can have been sent to the run. */
+function isUnread(catalog: Catalog, run: RunName, cutoff: number): boolean {
+  const entry = entryOf(catalog, run.batch);
+  return !entry || (entry.runId !== run.runId && lastVisible(entry, run.runId) <= cutoff);
+}
+
+/** Returns a catalog in which each of the runs, all planned before `seen` was read, is dead unless it got in first. */
+async function giveUp({ job, storage }: Context, seen: Catalog, runs: readonly RunName[]): Promise<Catalog> {
+  if (runs.every((run) => isSettled(seen, run))) return seen;
+  return updateCatalog(storage, job.store, (catalog) => {
+    const remove = catalog.epoch === seen.epoch ? runs.filter((run) => !isSettled(catalog, run)) : [];
+    return remove.length > 0 ? { remove } : undefined;
+  });
 }
 
 async function strays({ job, storage }: Context, cutoff: number): Promise<StoredObject[]> {
@@ -69,30 +104,35 @@ export async function gcWith(context: Context, { olderThanHours = DEFAULT_HOURS,
   const cutoff = Date.now() + 1 - olderThanHours * HOUR_MILLISECONDS;
 
   // The order matters. A run that wrote one of these files is then found at work, or else in the later catalog.
-  const runs: RunFiles[] = [];
-  for (const folder of PUBLISHED_FOLDERS) runs.push(...(await listByRun(storage, job.store, folder)));
+  const stored = await listByRun(storage, job.store, PUBLISHED_FOLDERS);
   const { work, running } = await readActivity(storage, job.store, await readCatalog(storage, job.store));
-  const catalog = await readCatalog(storage, job.store);
+  const seen = await readCatalog(storage, job.store);
+  const [refusal] = unrecordedWarnings(job.store, await unrecordedAmong(storage, job.store, seen, stored, work));
+  if (refusal) throw new DataError(`gc removed nothing. ${refusal}`);
 
-  const resumable = work.filter((run) => run.lastWrite > cutoff || running.includes(run));
-  const finishedWork = work.filter((run) => !resumable.includes(run));
-  let replaced: StoredObject[] = [];
-  for (const run of runs) {
-    if (!resumable.some(sameRun(run))) replaced = replaced.concat(await unneeded(context, catalog, run, cutoff));
+  const { needed, damaged } = await inspect(context, seen);
+  const inUse = [...running, ...[...stored, ...work].filter(({ lastWrite }) => lastWrite > cutoff)];
+  const isIdle = (run: RunName): boolean => !damaged.includes(run.batch) && !inUse.some(sameRun(run));
+  const idle = [...stored, ...work.filter((run) => !stored.some(sameRun(run)))].filter(isIdle);
+  const unwanted = idle.filter((run) => isUnread(seen, run, cutoff));
+  const catalog = dryRun ? seen : await giveUp(context, seen, unwanted);
+
+  // Beside a published run's files, a repeated task or commit may have left some that no catalog can come to name.
+  const mayGo = (run: RunName): boolean =>
+    isPublished(seen, run) || (isUnread(seen, run, cutoff) && isUnread(catalog, run, cutoff));
+  const unneeded = (runs: RunFiles[]): StoredObject[] =>
+    runs
+      .filter((run) => isIdle(run) && mayGo(run))
+      .flatMap(({ objects }) => objects.filter(({ location }) => !needed.has(location)));
+  const [data, scratch, leftovers] = [unneeded(stored), unneeded(work), await strays(context, cutoff)];
+  // Work goes last: should gc be killed, it shows that the files still there were never published.
+  for (const objects of dryRun ? [] : [data, scratch, leftovers]) {
+    await storage.remove(objects.map(({ location }) => location));
   }
-  const leftovers = await strays(context, cutoff);
-  if (!dryRun) {
-    for (const run of finishedWork) await removeWork(context, run);
-    await storage.remove([...replaced, ...leftovers].map(({ location }) => location));
-  }
-  return tableOf({
-    'unfinished work': finishedWork.flatMap(({ objects }) => objects),
-    'unpublished data': replaced,
-    leftovers,
-  });
+  return tableOf({ 'unfinished work': scratch, 'unpublished data': data, leftovers }, damageWarnings(damaged));
 }
 
-function tableOf(removed: Record<string, StoredObject[]>): Table {
+function tableOf(removed: Record<string, StoredObject[]>, warnings: string[]): Table {
   return {
     columns: [
       { name: 'kind', kind: 'text' },
@@ -104,6 +144,6 @@ function tableOf(removed: Record<string, StoredObject[]>): Table {
       objects: objects.length,
       bytes: objects.reduce((sum, { size }) => sum + size, 0),
     })),
-    warnings: [],
+    warnings,
   };
 }

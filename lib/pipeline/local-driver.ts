@@ -5,7 +5,8 @@ import { readJson } from '../store/json.js';
 import { advance } from './advance.js';
 import { commit } from './commit.js';
 import { plan } from './plan.js';
-import type { BatchSummary, Context, TaskRef, TaskStep } from './steps.js';
+import { MAX_RESTARTS, mustRestart } from './plan-file.js';
+import type { BatchSummary, Context, Step, TaskRef, TaskStep } from './steps.js';
 import { summaryIfPublished } from './summary.js';
 import { parseStage } from './work.js';
 import type { WorkerPool } from './worker-pool.js';
@@ -49,6 +50,18 @@ async function runStage(context: Context, pool: WorkerPool, step: TaskStep, repo
   tell(byteCount);
 }
 
+async function finishRun(context: Context, pool: WorkerPool, first: Step, report: Report): Promise<BatchSummary> {
+  let step = first;
+  while (step.next === 'map' || step.next === 'reduce') {
+    await runStage(context, pool, step, report);
+    step = await advance(context, step);
+  }
+  if (step.next === 'done') return step.summary;
+  context.signal?.throwIfAborted();
+  report({ stage: 'commit', ...NO_TASKS });
+  return commit(context, step);
+}
+
 async function drive(
   context: Context,
   pool: WorkerPool,
@@ -56,22 +69,19 @@ async function drive(
   force: boolean,
   report: Report,
 ): Promise<BatchSummary> {
-  report({ stage: 'plan', ...NO_TASKS });
-  let step = await plan(context, batch, { force, workers: pool.size });
-  while (step.next === 'map' || step.next === 'reduce') {
+  for (let restarts = 0; ; restarts++) {
+    report({ stage: 'plan', ...NO_TASKS });
+    const step = await plan(context, batch, { force, workers: pool.size });
+    if (step.next === 'done') return step.summary;
     try {
-      await runStage(context, pool, step, report);
+      return await finishRun(context, pool, step, report);
     } catch (error) {
       const summary = await summaryIfPublished(context, step).catch(() => undefined);
       if (summary) return summary;
-      throw error;
+      const mayRestart = restarts < MAX_RESTARTS && !context.signal?.aborted;
+      if (!mayRestart || !(await mustRestart(context, step).catch(() => false))) throw error;
     }
-    step = await advance(context, step);
   }
-  if (step.next === 'done') return step.summary;
-  context.signal?.throwIfAborted();
-  report({ stage: 'commit', ...NO_TASKS });
-  return commit(context, step);
 }
 
 export async function runBatch(

@@ -1,21 +1,23 @@
 /** Plan lists a batch's input, pins each object's version, and writes the map tasks. */
 import pMap from 'p-map';
 import { fingerprint } from '../common/checksum.js';
-import { DataError, UsageError } from '../common/errors.js';
+import { DataError, quote, UsageError } from '../common/errors.js';
 import { fillDate, listInput } from '../input/listing.js';
 import { probeObject } from '../input/read.js';
 import type { InputObject, Split } from '../input/source.js';
 import { surveyTime } from '../input/time/survey.js';
 import { clearFailure } from '../store/attempts.js';
-import { type Catalog, type CatalogEntry, entryOf, readCatalog } from '../store/catalog.js';
+import { type Catalog, type CatalogEntry, entryOf, nameRun, readCatalog } from '../store/catalog.js';
+import { inspectBatch } from '../store/integrity.js';
 import { folderPrefix, STORE_FOLDERS, UNDATED_BATCH } from '../store/layout.js';
+import type { Manifest } from '../store/manifest.js';
 import { dateOfBatch } from './batches.js';
 import type { MapTask } from './map.js';
 import { jobFingerprint, writePlan } from './plan-file.js';
 import { inputSourceOf } from './rows/columns.js';
 import { assignSplits, chooseSplitBytes, effortOf, MAX_TASK_BYTES, splitLength, totalBytes } from './splits.js';
 import type { Context, StageRef, Step, TaskStep } from './steps.js';
-import { summaryOfEntry } from './summary.js';
+import { summaryOf } from './summary.js';
 import { openStage, READ_CONCURRENCY, removeWork, stageOf } from './work.js';
 
 export interface PlanOptions {
@@ -29,9 +31,16 @@ export interface PlanOptions {
 export interface Survey {
   objects: InputObject[];
   fingerprint: string;
+  catalog: Catalog;
   published: CatalogEntry | undefined;
-  /** The published batch was made from the same input and job. */
+  /** Of the published batch, unless it cannot be read. */
+  manifest?: Manifest;
+  /** Which of the published batch's files is gone or cut short. */
+  damage?: string;
+  /** The published batch is whole, and was made from the same input and job. */
   unchanged: boolean;
+  /** Why the published batch may not be replaced. */
+  refusal?: string;
 }
 
 /** Dated batches and the undated one would hold the same rows twice. */
@@ -55,20 +64,31 @@ export async function surveyBatch(context: Context, batch: string, { force }: Pl
   const objects = listed.filter(({ location }) => !ownFolders.some((folder) => location.startsWith(folder)));
   const survey = { objects, fingerprint: await fingerprint([await jobFingerprint(job), objects]) };
   const published = entryOf(catalog, batch);
-  return { ...survey, published, unchanged: !force && published?.fingerprint === survey.fingerprint };
+  const { manifest, damage } = published ? await inspectBatch(storage, job.store, published) : {};
+  const unchanged = !force && !damage && published?.fingerprint === survey.fingerprint;
+  const refusal = published && !force && !unchanged ? refusalToReplace(context, published) : undefined;
+  return { ...survey, catalog, published, manifest, damage, unchanged, refusal };
 }
 
-async function checkSomeInput(
+function refusalToReplace({ job }: Context, published: CatalogEntry): string | undefined {
+  if (published.job === undefined || published.job === job.name) return undefined;
+  return (
+    `Batch ${published.batch} of ${job.store} was written by the job ${quote(published.job)}, not ${quote(job.name)}. ` +
+    'Give each job a store of its own, or use --force to replace the batch.'
+  );
+}
+
+function checkSomeInput(
   context: Context,
   batch: string,
-  { objects, published }: Survey,
+  { objects, published, manifest }: Survey,
   force: boolean,
-): Promise<void> {
+): void {
   if (objects.length > 0) return;
   const problem = `No input at ${inputOfBatch(context, batch)}: nothing is there, or only empty and hidden files.`;
   if (!context.job.input.allowEmpty) throw new DataError(`${problem} To publish an empty batch, set input.allowEmpty.`);
   // Raw events often expire long before their sketches do.
-  if (published && !force && (await summaryOfEntry(context, published, 'unchanged')).rows > 0) {
+  if (published && !force && manifest?.statistics.rows !== 0) {
     throw new DataError(`${problem} Batch ${batch} has rows in the store; to replace them with none, use --force.`);
   }
 }
@@ -103,22 +123,23 @@ export function openMapStage(context: Context, stage: StageRef, splitsOfTasks: r
 export async function plan(context: Context, batch: string, options: PlanOptions = {}): Promise<Step> {
   const startedAt = Date.now();
   const survey = await surveyBatch(context, batch, options);
-  const { objects, published } = survey;
+  const { objects, catalog, published, manifest } = survey;
+  if (survey.refusal) throw new DataError(survey.refusal);
   await clearFailure(context, batch);
-  if (published && survey.unchanged) {
-    return { next: 'done', summary: await summaryOfEntry(context, published, 'unchanged') };
-  }
-  await checkSomeInput(context, batch, survey, options.force ?? false);
+  if (manifest && survey.unchanged) return { next: 'done', summary: summaryOf(context, manifest, 'unchanged') };
+  checkSomeInput(context, batch, survey, options.force ?? false);
   const tasks = await divideInput(context, objects, options.workers);
   const timeHints = context.job.time ? await surveyTime(inputSourceOf(context), objects) : {};
   // With the replaced run in its name, a run never reuses the paths of an earlier one that gc may be removing.
   const replaces = published?.runId ?? null;
-  const run = { batch, runId: await fingerprint([survey.fingerprint, replaces, tasks]) };
+  const run = await nameRun(catalog, batch, [survey.fingerprint, replaces, tasks]);
   if (options.force) await removeWork(context, run);
   await writePlan(context, run, {
     jobFingerprint: await jobFingerprint(context.job),
     fingerprint: survey.fingerprint,
     replaces,
+    epoch: catalog.epoch,
+    damage: survey.damage,
     timeHints,
     inputObjects: objects.length,
     inputBytes: totalBytes(objects),

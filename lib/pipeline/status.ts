@@ -1,13 +1,20 @@
 import pMap from 'p-map';
 import { type Day, dayNumber, isDay } from '../common/days.js';
 import type { Column, Row, Table } from '../common/table.js';
-import { entryOf, readCatalog } from '../store/catalog.js';
+import { entryOf, isPublished, readCatalog } from '../store/catalog.js';
+import {
+  damageWarnings,
+  findUnrecordedRuns,
+  inspectBatch,
+  sharedStoreWarnings,
+  unrecordedWarnings,
+} from '../store/integrity.js';
 import { readActivity } from './activity.js';
 import { batchesOf, MAX_BATCHES } from './batches.js';
 import type { Job } from './job.js';
 import { localContext } from './run.js';
 import type { BatchSummary } from './steps.js';
-import { summaryOfEntry } from './summary.js';
+import { summaryOf } from './summary.js';
 import { READ_CONCURRENCY } from './work.js';
 
 export interface StatusOptions {
@@ -45,7 +52,7 @@ function batchesToShow(job: Job, known: readonly string[], { from, to }: StatusO
 
 /**
  * A row per batch: `present`, `missing`, `running` or `failed`. The figures are those of what is published, which a
- * running or failed attempt has not changed.
+ * running or failed attempt has not changed. A batch that has lost a file is `missing`, and `error` names the file.
  */
 export async function status(job: Job, options: StatusOptions = {}): Promise<Table> {
   const context = localContext(job);
@@ -53,23 +60,34 @@ export async function status(job: Job, options: StatusOptions = {}): Promise<Tab
   const { running, failures } = await readActivity(context.storage, job.store, catalog);
   const known = [...catalog.batches, ...running, ...failures.values()].map(({ batch }) => batch);
 
+  const damaged: string[] = [];
   async function rowOf(batch: string): Promise<Row> {
     const entry = entryOf(catalog, batch);
     const failure = failures.get(batch);
-    const failed = failure && !(entry && entry.committedAt > failure.failedAt);
+    const isOwn = failure && (failure.job ?? job.name) === job.name;
+    const failed = isOwn && !(entry && entry.committedAt > failure.failedAt);
+    const { manifest, damage } = entry ? await inspectBatch(context.storage, job.store, entry) : {};
+    // Since the catalog was read, a run may have replaced the batch and gc removed its files.
+    const isDamaged = entry && damage && isPublished(await readCatalog(context.storage, job.store), entry);
+    if (isDamaged) damaged.push(batch);
     const isRunning = running.some((run) => run.batch === batch);
     const known: Row = {
-      ...(entry && (await summaryOfEntry(context, entry, 'published').then(figuresOf))),
+      ...(manifest && figuresOf(summaryOf(context, manifest, 'published'))),
       batch,
-      state: failed ? 'failed' : isRunning ? 'running' : entry ? 'present' : 'missing',
+      state: failed ? 'failed' : isRunning ? 'running' : entry && !isDamaged ? 'present' : 'missing',
       committedAt: entry?.committedAt ?? null,
-      error: failed ? failure.message : null,
+      error: failed ? failure.message : isDamaged ? damage : null,
     };
     return Object.fromEntries(COLUMNS.map(({ name }) => [name, known[name] ?? null]));
   }
 
   const rows = await pMap(batchesToShow(job, known, options), rowOf, { concurrency: READ_CONCURRENCY });
-  return { columns: COLUMNS, rows, warnings: [] };
+  const warnings = [
+    ...damageWarnings(damaged),
+    ...sharedStoreWarnings(catalog, job),
+    ...unrecordedWarnings(job.store, await findUnrecordedRuns(context.storage, job.store)),
+  ];
+  return { columns: COLUMNS, rows, warnings };
 }
 
 function figuresOf({ rows, badRows, keys, inputBytes, storedBytes, seconds }: BatchSummary): Row {

@@ -18,7 +18,13 @@ export type ExecutionInput = z.infer<typeof executionInputShape>;
 
 export const controlEventShape = z.discriminatedUnion('action', [
   z.object({ action: z.literal('start'), executionArn: z.string(), input: z.unknown() }),
-  z.object({ action: z.literal('fail'), execution, batch: batchShape, error: stateError }),
+  z.object({
+    action: z.literal('fail'),
+    execution,
+    batch: batchShape,
+    error: stateError,
+    restarts: z.optional(z.int()),
+  }),
   z.object({
     action: z.literal('finish'),
     state: z.object({ execution, dueBatch: batchShape, error: z.optional(stateError) }),

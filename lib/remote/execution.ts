@@ -2,6 +2,7 @@
 import pMap from 'p-map';
 import { reviveError } from '../common/errors.js';
 import { batchesOf, failureOfBatches } from '../pipeline/batches.js';
+import { MAX_RESTARTS, mustRestart } from '../pipeline/plan-file.js';
 import type { Context, Step } from '../pipeline/steps.js';
 import { summaryIfPublished } from '../pipeline/summary.js';
 import { READ_CONCURRENCY } from '../pipeline/work.js';
@@ -38,7 +39,12 @@ const RESOURCE_ADVICE = 'A function ran out of time or memory: deploy with more 
 
 export async function startExecution(context: Context, arn: string, input: ExecutionInput): Promise<StartedExecution> {
   const execution = await executionId(arn);
-  const items = batchesOf(context.job, input).map((batch) => ({ execution, batch, force: input.force ?? false }));
+  const items = batchesOf(context.job, input).map((batch) => ({
+    execution,
+    batch,
+    force: input.force ?? false,
+    failure: { restarts: 0 },
+  }));
   const location = batchListLocation(context, execution);
   await context.storage.write(location, [encodeJson(items)]);
   const dueBatch = batchesOf(context.job, { scheduledTime: input.scheduledTime }).at(-1);
@@ -63,6 +69,24 @@ export async function failBatch(context: Context, ref: BatchRef, error: StateErr
     await recordFailure(context, ref.batch, reviveError(ending.name, ending.message).message);
   await writeRecord(context, ref, ending);
   return ending;
+}
+
+/** What the state machine does after an error: `plan` starts the batch again, under another name if its run is dead. */
+export async function restartOrFail(
+  context: Context,
+  ref: BatchRef,
+  error: StateError,
+  restarts = 0,
+): Promise<{ next: string; restarts: number }> {
+  const record = restarts < MAX_RESTARTS ? await readRecord(context, ref) : undefined;
+  if (record && record.next !== 'done' && record.next !== 'failed') {
+    // In this order, since a twin that publishes the run also removes its plan.
+    const isCurable = await mustRestart(context, record).catch(() => false);
+    if (isCurable && !(await summaryIfPublished(context, record).catch(() => undefined))) {
+      return { next: 'plan', restarts: restarts + 1 };
+    }
+  }
+  return { next: (await failBatch(context, ref, error)).next, restarts };
 }
 
 function withAdvice(failed: Failed): Failed {

@@ -6,6 +6,8 @@ import { folderPrefix } from './layout.js';
 
 export interface Failure {
   batch: string;
+  /** The name of the job that failed. Format 1 recorded none. */
+  job?: string;
   /** ISO 8601. */
   failedAt: string;
   message: string;
@@ -13,7 +15,7 @@ export interface Failure {
 
 interface StoreContext {
   storage: Storage;
-  job: { store: Location };
+  job: { name: string; store: Location };
 }
 
 function failureLocation(store: Location, batch: string): Location {
@@ -21,7 +23,7 @@ function failureLocation(store: Location, batch: string): Location {
 }
 
 export function recordFailure({ storage, job }: StoreContext, batch: string, message: string): Promise<void> {
-  const failure: Failure = { batch, failedAt: new Date().toISOString(), message };
+  const failure: Failure = { batch, job: job.name, failedAt: new Date().toISOString(), message };
   return storage.write(failureLocation(job.store, batch), [encodeJson(failure)]);
 }
 

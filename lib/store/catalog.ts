@@ -10,12 +10,14 @@ import { MissingObjectError } from '../storage/index.js';
 import { joinLocation } from '../storage/location.js';
 import type { Location, Storage } from '../storage/storage.js';
 import { damaged, encodeJson, readJson } from './json.js';
-import { folderPrefix, type RunName } from './layout.js';
+import { folderPrefix, type RunName, sameRun } from './layout.js';
 import type { Manifest, StoredFile } from './manifest.js';
 
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 export interface CatalogEntry extends RunName {
+  /** The name of the job that wrote it. Format 1 recorded none. */
+  job?: string;
   /** Of the input listing and the job: a run that would repeat it has nothing to do. */
   fingerprint: string;
   manifest: StoredFile;
@@ -28,24 +30,42 @@ export interface CatalogEntry extends RunName {
   replaced: { runId: string; at: string }[];
 }
 
-export interface Catalog {
-  /** 0 for a store that nothing was published to. */
-  version: number;
+/** What a version holds. Its checksum covers every field. */
+interface CatalogContent {
   /** In order of their names. */
   batches: CatalogEntry[];
+  /** Runs that may never be published, since gc may be removing their files. */
+  dead: RunName[];
+  /** Goes up when `dead` overflows and is emptied. Every unpublished run of an earlier epoch is dead. */
+  epoch: number;
+}
+
+export interface Catalog extends CatalogContent {
+  /** 0 for a store that has no catalog yet. */
+  version: number;
+}
+
+export interface CatalogChange {
+  /** Each takes the place of its batch's entry. */
+  add?: CatalogEntry[];
+  /** Unpublished runs, which are dead from then on. */
+  remove?: RunName[];
 }
 
 interface CatalogFile extends Catalog {
   formatVersion: number;
-  /** Of `batches` as JSON. */
   checksum: string;
 }
+
+/** Also the values of the fields that an older format lacks. */
+const EMPTY: CatalogContent = { batches: [], dead: [], epoch: 0 };
 
 /** Names count down from here, so that the newest version is the first in a listing. */
 const LAST_NAME = 9_999_999_999;
 const VERSION_NAME = /[/\\]catalog[/\\](\d{10})\.json$/;
 const VERSIONS_KEPT = 20;
 const REPLACED_KEPT = 32;
+const DEAD_KEPT = 256;
 const MAX_ATTEMPTS = 100;
 const MAX_BACKOFF_MILLISECONDS = 500;
 
@@ -70,12 +90,13 @@ async function readNewest(storage: Storage, store: Location): Promise<Catalog> {
           `${FORMAT_VERSION}. Upgrade sketchtree.`,
       );
     }
-    if (!file?.batches || file.checksum !== (await fingerprint(file.batches))) {
+    const { formatVersion, version: _, checksum, ...content } = file ?? {};
+    if (!content.batches || checksum !== (await fingerprint(formatVersion === 1 ? content.batches : content))) {
       throw damaged(location, 'its checksum does not match');
     }
-    return { version, batches: file.batches };
+    return { ...EMPTY, ...content, version };
   }
-  return { version: 0, batches: [] };
+  return { ...EMPTY, version: 0 };
 }
 
 export async function readCatalog(storage: Storage, store: Location): Promise<Catalog> {
@@ -91,6 +112,33 @@ export async function readCatalog(storage: Storage, store: Location): Promise<Ca
 
 export function entryOf(catalog: Catalog, batch: string): CatalogEntry | undefined {
   return catalog.batches.find((entry) => entry.batch === batch);
+}
+
+/** The names, other than `name`, of the jobs that wrote these batches. */
+export function otherJobs(entries: readonly CatalogEntry[], name: string): string[] {
+  return [...new Set(entries.flatMap(({ job }) => (job === undefined || job === name ? [] : job)))].sort();
+}
+
+export function isPublished(catalog: Catalog, run: RunName): boolean {
+  return entryOf(catalog, run.batch)?.runId === run.runId;
+}
+
+/** Whether the catalog says what became of a run: published, replaced or dead. None of these can publish anew. */
+export function isSettled(catalog: Catalog, run: RunName): boolean {
+  const replaced = entryOf(catalog, run.batch)?.replaced ?? [];
+  return isPublished(catalog, run) || replaced.some(({ runId }) => runId === run.runId) || isDead(catalog, run);
+}
+
+/** `epoch` is that of the catalog against which the run was planned, if known. */
+export function isDead(catalog: Catalog, run: RunName, epoch = catalog.epoch): boolean {
+  return epoch !== catalog.epoch || catalog.dead.some(sameRun(run));
+}
+
+/** A name that follows from `traits` and that no dead run has had, so that gc cannot be removing its paths. */
+export async function nameRun(catalog: Catalog, batch: string, traits: readonly unknown[]): Promise<RunName> {
+  let runId = await fingerprint(catalog.epoch === 0 ? traits : [...traits, catalog.epoch]);
+  while (isDead(catalog, { batch, runId })) runId = await fingerprint(runId);
+  return { batch, runId };
 }
 
 /** The entry that takes the place of `current`, as of now. */
@@ -113,23 +161,34 @@ export function readManifest(storage: Storage, store: Location, { manifest }: Ca
   return readJson(storage, joinLocation(store, manifest.path), { checksum: manifest.checksum });
 }
 
+function applyChange({ version: _, ...content }: Catalog, { add = [], remove = [] }: CatalogChange): CatalogContent {
+  const batches = [...content.batches.filter(({ batch }) => !add.some((entry) => entry.batch === batch)), ...add];
+  batches.sort((a, b) => (a.batch < b.batch ? -1 : 1));
+  const dead = [...content.dead, ...remove.map(({ batch, runId }) => ({ batch, runId }))];
+  return { ...content, batches, ...(dead.length > DEAD_KEPT ? { dead: [], epoch: content.epoch + 1 } : { dead }) };
+}
+
 /**
- * Applies `change` until it returns undefined, which means that the catalog has it. A successful write is read back
- * too: a writer that was paused for long may have filled the gap left by a pruned version, where no reader looks.
+ * Commits what `changeOf` asks for until it returns undefined, which means that the catalog has it, and returns that
+ * catalog. A successful write is read back too: a writer that was paused for long may have filled the gap left by a
+ * pruned version, where no reader looks.
  */
 export async function updateCatalog(
   storage: Storage,
   store: Location,
-  change: (catalog: Catalog) => CatalogEntry | undefined,
-): Promise<void> {
+  changeOf: (catalog: Catalog) => CatalogChange | undefined,
+): Promise<Catalog> {
   for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
     const catalog = await readCatalog(storage, store);
-    const entry = change(catalog);
-    if (!entry) return pruneVersions(storage, store, catalog.version);
-    const batches = [...catalog.batches.filter(({ batch }) => batch !== entry.batch), entry];
-    batches.sort((a, b) => (a.batch < b.batch ? -1 : 1));
+    const change = changeOf(catalog);
+    if (!change) {
+      await pruneVersions(storage, store, catalog.version);
+      return catalog;
+    }
+    const content = applyChange(catalog, change);
     const version = catalog.version + 1;
-    const file: CatalogFile = { formatVersion: FORMAT_VERSION, version, checksum: await fingerprint(batches), batches };
+    const checksum = await fingerprint(content);
+    const file: CatalogFile = { formatVersion: FORMAT_VERSION, version, checksum, ...content };
     const won = await storage.create(versionLocation(store, version), [encodeJson(file)]);
     if (!won) await sleep(Math.random() * Math.min(2 ** attempt, MAX_BACKOFF_MILLISECONDS));
   }

@@ -14,6 +14,10 @@ export interface RunName {
   runId: string;
 }
 
+export function sameRun(a: RunName): (b: RunName) => boolean {
+  return (b) => a.batch === b.batch && a.runId === b.runId;
+}
+
 /** A folder of a run, relative to the store. */
 export function runFolder(folder: 'manifests' | 'data' | 'overlaps' | 'work', { batch, runId }: RunName): string {
   return `${folder}/${batch}/${runId}`;

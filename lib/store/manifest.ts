@@ -76,6 +76,8 @@ export interface Manifest {
   /** The days that have rows, in order; null stands for rows with no day. */
   days: (Day | null)[];
   statistics: RunStatistics;
+  /** ISO 8601; format 1 has none. Unlike a file's time, it survives a copy. */
+  finishedAt?: string;
 }
 
 export function filesOf({ grains, overlaps }: Pick<Manifest, 'grains' | 'overlaps'>): StoredFile[] {

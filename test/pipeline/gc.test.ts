@@ -1,9 +1,11 @@
 import { readdirSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { gc } from '../../lib/pipeline/gc.js';
+import { gc, gcWith } from '../../lib/pipeline/gc.js';
+import { localContext } from '../../lib/pipeline/run.js';
+import { readCatalog, updateCatalog } from '../../lib/store/catalog.js';
 import { writeFiles } from '../support/folders.js';
-import { crashing } from './faulty-storage.js';
+import { crashing, intercepted } from './faulty-storage.js';
 import { jobOver, runHere, storedBytes } from './support.js';
 
 const DAY = 86_400_000;
@@ -45,7 +47,7 @@ describe('gc', () => {
 
     passDays(2);
     await gc(job);
-    expect(filesIn(job)).toEqual([]);
+    expect(filesIn(job)).toEqual([join('catalog', '9999999998.json')]);
     expect(await runHere(job)).toMatchObject({ rows: 1 });
   });
 
@@ -58,5 +60,92 @@ describe('gc', () => {
     passDays(2);
     await gc(job);
     expect(filesIn(job)).toEqual(kept);
+  });
+});
+
+describe('a run that gc gives up', () => {
+  const catalogOf = (job) => readCatalog(localContext(job).storage, job.store);
+  /** Storage that does `meddle` before its first such call, or its first few. */
+  const meddling = (method, part, meddle, times = 1) =>
+    intercepted(async (call, perform) => {
+      if (call.method === method && call.location.includes(part) && times-- > 0) await meddle();
+      return perform();
+    });
+  const collectLater = (job) => () => {
+    passDays(2);
+    return gc(job);
+  };
+
+  async function killedAtCommit() {
+    const job = jobOver({ 'a.csv': 'user,x\na,1\n' });
+    const storage = meddling('create', 'catalog', () => Promise.reject(new Error('killed')));
+    await expect(runHere(job, { context: { storage } })).rejects.toThrow('killed');
+    passDays(2);
+    return job;
+  }
+
+  async function expectWhole(job) {
+    expect(await storedBytes(job)).toHaveLength(1);
+    expect(await runHere(job)).toMatchObject({ state: 'unchanged', rows: 1 });
+  }
+
+  it.each([
+    ['commit', 'create', 'catalog'],
+    ['first delete', 'remove', ''],
+  ])("keeps a batch that is run again just before gc's %s", async (_, method, part) => {
+    const job = await killedAtCommit();
+    await gcWith({ ...localContext(job), storage: meddling(method, part, () => runHere(job)) }, {});
+    await expectWhole(job);
+    expect(parquetCount(job)).toBe(1);
+  });
+
+  it.each([
+    ['map', 'read', 'tasks.jsonl'],
+    ['reduce', 'write', '.parquet'],
+    ['commit', 'create', 'catalog'],
+  ])('while it sleeps in %s starts again under another name', async (_, method, part) => {
+    const job = jobOver({ 'a.csv': 'user,x\na,1\n' });
+    const storage = meddling(method, part, collectLater(job));
+    expect(await runHere(job, { context: { storage } })).toMatchObject({ state: 'published', warnings: [] });
+    const { batches, dead } = await catalogOf(job);
+    expect(dead).toEqual([{ batch: 'all', runId: expect.not.stringMatching(batches[0].runId) }]);
+    await expectWhole(job);
+  });
+
+  it('again and again fails, and says why', async () => {
+    const job = jobOver({ 'a.csv': 'user,x\na,1\n' });
+    const storage = meddling('create', 'catalog', collectLater(job), 10);
+    await expect(runHere(job, { context: { storage } })).rejects.toThrow(/gc gave up this run of batch all/);
+  });
+
+  it('stays dead once the record of dead runs has overflowed', async () => {
+    const job = jobOver({ 'a.csv': 'user,x\na,1\n' });
+    const remove = Array.from({ length: 300 }, (_, index) => ({ batch: 'all', runId: String(index) }));
+    let deadName;
+    const storage = meddling('create', 'catalog', async () => {
+      await collectLater(job)();
+      deadName = (await catalogOf(job)).dead[0].runId;
+      await updateCatalog(localContext(job).storage, job.store, ({ epoch }) => (epoch === 0 ? { remove } : undefined));
+    });
+    await runHere(job, { context: { storage } });
+    const { batches, dead } = await catalogOf(job);
+    expect(dead).toEqual([]);
+    expect(batches[0].runId).not.toBe(deadName);
+    await expectWhole(job);
+  });
+
+  it('is cleared by the next gc, wherever the first was killed', async () => {
+    for (const at of [1, 2, 3]) {
+      for (const moment of ['before', 'after']) {
+        const job = await killedAtCommit();
+        await expect(gcWith({ ...localContext(job), storage: crashing(at, moment).storage }, {})).rejects.toThrow();
+        await runHere(job);
+        passDays(2);
+        await gc(job);
+        await expectWhole(job);
+        expect(filesIn(job).filter((name) => !name.startsWith('catalog'))).toHaveLength(2);
+        vi.useRealTimers();
+      }
+    }
   });
 });

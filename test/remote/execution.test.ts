@@ -1,10 +1,11 @@
-import { expect, it } from 'vitest';
+import { afterEach, expect, it, vi } from 'vitest';
+import { gc } from '../../lib/pipeline/gc.js';
 import { parseJob } from '../../lib/pipeline/job.js';
 import { plan } from '../../lib/pipeline/plan.js';
 import { localContext, run } from '../../lib/pipeline/run.js';
 import { status } from '../../lib/pipeline/status.js';
 import { resourceName } from '../../lib/remote/deployed-job.js';
-import { failBatch, finishExecution, reachStep, startExecution } from '../../lib/remote/execution.js';
+import { failBatch, finishExecution, reachStep, restartOrFail, startExecution } from '../../lib/remote/execution.js';
 import { tempFolder } from '../support/folders.js';
 
 const DAY = '2026-03-01';
@@ -56,6 +57,29 @@ it('counts a batch as stored when a twin of its run published it first', async (
   await run(context.job, { date: DAY, workers: 1 });
   await failBatch(context, ref, thrown('DataError', 'plan.json does not exist.'));
   expect(await finish()).toEqual({ stored: [DAY] });
+});
+
+afterEach(() => vi.useRealTimers());
+
+it('plans a batch again when gc has given its run up, a few times at most', async () => {
+  const { context, ref, finish } = await started();
+  const first = await plan(context, DAY);
+  await reachStep(context, ref, first);
+  vi.useFakeTimers({ now: Date.now() + 2 * 86_400_000, toFake: ['Date'] });
+  await gc(context.job);
+  const error = thrown('DataError', 'plan.json does not exist.');
+  // The task reports its error first, and then the batch reports the wrapper.
+  await restartOrFail(context, ref, error);
+  expect(await restartOrFail(context, ref, WRAPPER, 0)).toEqual({ next: 'plan', restarts: 1 });
+  expect((await plan(context, DAY)).runId).not.toBe(first.runId);
+  expect(await restartOrFail(context, ref, error, 3)).toMatchObject({ next: 'failed' });
+  expect((await finish()).error.message).toBe('plan.json does not exist.');
+});
+
+it('does not plan a batch again for an error of its own', async () => {
+  const { context, ref } = await started();
+  await reachStep(context, ref, await plan(context, DAY));
+  expect(await restartOrFail(context, ref, thrown('DataError', 'Bad row.'), 0)).toMatchObject({ next: 'failed' });
 });
 
 it('gives jobs whose names differ only in punctuation resources of their own', () => {

@@ -8,7 +8,7 @@ import { tempFolder } from '../support/folders.js';
 
 const storage = createStorage();
 const add = (store, batch, through = storage) =>
-  updateCatalog(through, store, (catalog) => (entryOf(catalog, batch) ? undefined : { batch }));
+  updateCatalog(through, store, (catalog) => (entryOf(catalog, batch) ? undefined : { add: [{ batch }] }));
 const names = (count) => Array.from({ length: count }, (_, index) => `b${index}`);
 const batchesIn = async (store) => (await readCatalog(storage, store)).batches.map(({ batch }) => batch);
 
@@ -40,9 +40,9 @@ describe('the catalog', () => {
   });
 
   it('of a newer format is refused, for reading and for writing', async () => {
-    const store = await storeWithEdit((text) => text.replace('"formatVersion":1', '"formatVersion":2'));
-    await expect(readCatalog(storage, store)).rejects.toThrow(/format version 2.*Upgrade sketchtree/);
-    await expect(add(store, 'two')).rejects.toThrow(/format version 2/);
+    const store = await storeWithEdit((text) => text.replace('"formatVersion":2', '"formatVersion":3'));
+    await expect(readCatalog(storage, store)).rejects.toThrow(/format version 3.*Upgrade sketchtree/);
+    await expect(add(store, 'two')).rejects.toThrow(/format version 3/);
   });
 
   it.each([(text) => text.replace('one', 'two'), (text) => text.slice(0, 20), () => 'null'])(

@@ -1,14 +1,15 @@
 /** The stores in golden/ were written by released versions. They are never regenerated: a new format adds a folder. */
-import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { checksum } from '../../lib/common/checksum.js';
+import { checksum, fingerprint } from '../../lib/common/checksum.js';
 import { gc, loadJob, query, run, status } from '../../lib/index.js';
 import { FORMAT_VERSION } from '../../lib/store/catalog.js';
 import { filesOf } from '../../lib/store/manifest.js';
-import { duckDb, grainFiles, manifestOf, parquetRows, storedRows } from '../pipeline/support.js';
+import { duckDb, grainFiles, manifestOf, parquetRows, runHere, storedRows } from '../pipeline/support.js';
 import { sqlText } from '../support/duckdb.js';
 import { tempFolder } from '../support/folders.js';
+import { memoryStorage } from '../support/memory-storage.js';
 
 const GOLDEN = join(import.meta.dirname, 'golden');
 const DAYS = ['2026-03-01', '2026-03-02'];
@@ -53,6 +54,15 @@ describe.each(versions)('the golden store %s', (version) => {
     }
   });
 
+  it('takes a new day, with no warning', async () => {
+    const job = copyOf(version);
+    const events = tempFolder({ '2026-03-03.csv': 'ts,user,country,url,price\n2026-03-03,newcomer,DE,/a,1\n' });
+    const later = { ...job, input: { ...job.input, path: join(events, '{date}.csv') } };
+    expect(await runHere(later, { date: '2026-03-03' })).toMatchObject({ state: 'published', warnings: [] });
+    await gc(job, { olderThanHours: 0 });
+    expect((await query(job)).rows).toMatchObject([{ users: 91, hits: 121 }]);
+  });
+
   it('holds the rows and sketch bytes that a run writes today, and takes that run', async () => {
     const job = copyOf(version);
     const before = await storedRows(job, DAYS[1]);
@@ -60,4 +70,35 @@ describe.each(versions)('the golden store %s', (version) => {
     expect(await storedRows(job, DAYS[1])).toEqual(before);
     expect((await query(job)).rows).toMatchObject([{ users: 90, hits: 120 }]);
   });
+});
+
+/**
+ * A fingerprint covers each input's place and version, which no checkout repeats. These are the ones that the release
+ * of format 1 gives the golden events at the place and time below.
+ */
+const RELEASED_FINGERPRINTS = ['441654aef04702c2', 'c937bd19bba0c27d'];
+
+it('a store of version 1 finds its days unchanged, before and after its first commit of version 2', async () => {
+  const objects = new Map();
+  const place = (from, to) => {
+    for (const name of readdirSync(join(GOLDEN, from), { recursive: true })) {
+      const path = join(GOLDEN, from, name);
+      if (statSync(path).isFile()) objects.set(`/golden/${to}/${name}`, { bytes: readFileSync(path), modified: 0 });
+    }
+  };
+  place('events', 'events');
+  place('version-1', 'store');
+  const newest = objects.get('/golden/store/catalog/9999999997.json');
+  const catalog = JSON.parse(newest.bytes);
+  const batches = catalog.batches.map((entry, day) => ({ ...entry, fingerprint: RELEASED_FINGERPRINTS[day] }));
+  newest.bytes = Buffer.from(JSON.stringify({ ...catalog, batches, checksum: await fingerprint(batches) }));
+  objects.set('/golden/events/2026-03-03.csv', objects.get(`/golden/events/${DAYS[1]}.csv`));
+
+  const golden = loadJob(join(GOLDEN, 'job.json'));
+  const job = { ...golden, store: '/golden/store', input: { ...golden.input, path: '/golden/events/{date}.csv' } };
+  const states = [];
+  for (const date of [...DAYS, '2026-03-03', ...DAYS]) {
+    states.push((await runHere(job, { date, context: { storage: memoryStorage(objects) } })).state);
+  }
+  expect(states).toEqual(['unchanged', 'unchanged', 'published', 'unchanged', 'unchanged']);
 });
