@@ -1,4 +1,8 @@
 import { afterAll, afterEach, expect, it } from 'vitest';
+import { gc, loadJob } from '../../lib/index.js';
+import { localContext } from '../../lib/pipeline/run.js';
+import { recordFailure } from '../../lib/store/attempts.js';
+import { entryOf, readCatalog } from '../../lib/store/catalog.js';
 import { sketchtree, sketchtreeJson } from '../support/command.js';
 import { deploy, eventsCsv, jobPath, upload } from './deployment.js';
 import { faults } from './fault-proxy.js';
@@ -58,4 +62,29 @@ it('runs a task again when S3 stays down for longer than the function waits', as
   choose = (name) => (name === 'commit' && refusals++ < 20 ? faults.refuse(503, 'SlowDown') : undefined);
   await upload('2026-05-03', eventsCsv('2026-05-03', 10));
   expect(await sketchtreeJson(runArguments('2026-05-03'))).toMatchObject([{ state: 'published', rows: 10 }]);
+});
+
+it.each([
+  ['map', 'GET', 'plan.json', '2026-05-04'],
+  ['commit', 'PUT', '/catalog/', '2026-05-05'],
+])('starts a run again under another name when gc gives it up during %s', async (during, method, part, date) => {
+  const context = localContext(loadJob(jobPath));
+  let collections = 0;
+  const collect = async (response) => {
+    // A recorded failure makes the run look abandoned without a day's wait.
+    await recordFailure(context, date, 'Stopped.');
+    await gc(context.job, { olderThanHours: 0 });
+    response.destroy();
+  };
+  choose = (name, request) =>
+    name === during && request.method === method && request.url.includes(part) && collections++ === 0
+      ? collect
+      : undefined;
+  await upload(date, eventsCsv(date, 10));
+  expect(await sketchtreeJson(runArguments(date))).toMatchObject([{ state: 'published', rows: 10 }]);
+  const catalog = await readCatalog(context.storage, context.job.store);
+  expect(catalog.dead.filter(({ batch }) => batch === date)).toEqual([
+    { batch: date, runId: expect.not.stringMatching(entryOf(catalog, date).runId) },
+  ]);
+  expect(await hitsOn(date)).toBe(10);
 });
