@@ -7,6 +7,7 @@ import { findLostFile, findUnrecordedRuns, sharedStoreWarnings, unrecordedWarnin
 import { encodeJson } from '../store/json.js';
 import { type RunName, runFolder } from '../store/layout.js';
 import type { Manifest, StoredOverlap } from '../store/manifest.js';
+import { storedSchemaOf } from '../store/row-settings.js';
 import { grainsOfShards, readMapped } from './advance.js';
 import type { OverlapTask } from './overlaps.js';
 import { checkBatchKind } from './plan.js';
@@ -40,7 +41,7 @@ export async function commit(context: Context, { batch, runId }: RunName): Promi
 }
 
 async function gatherManifest(context: Context, run: RunName, plan: Plan): Promise<Manifest> {
-  const { schema, overlaps } = context.job;
+  const { overlaps } = context.job;
   const { counts, multiValued, mapTasks, shards, reduceTasks } = await readMapped(context, run);
   const roots = await finishedTasks<ReduceTask, ShardReport>(context, stageOf(run, 'reduce', reduceTasks.length));
   if (!roots.every(({ task }) => task.last)) {
@@ -52,7 +53,7 @@ async function gatherManifest(context: Context, run: RunName, plan: Plan): Promi
   const seconds = (Date.now() - startedAt) / 1000;
   return {
     batch: run.batch,
-    schema,
+    schema: storedSchemaOf(context.job),
     grains: grainsOfShards(context, roots),
     overlaps: stored.map(({ report }) => report),
     multiValued,

@@ -3,6 +3,7 @@ import type { Storage } from '../storage/storage.js';
 import type { Dataset } from '../store/schema.js';
 import type { MergePlan } from './merge/spec.js';
 import type { KeyedRows } from './merge/stored-rows.js';
+import type { Period } from './periods.js';
 
 /** Rows to merge. Each call starts again from the first. */
 export type RowSource = () => AsyncIterable<KeyedRows>;
@@ -23,6 +24,8 @@ export interface QueryContext {
   groupBytes: number;
   /** Hands a merge to helpers; undefined when it is small enough to do here. */
   delegate?: (plan: MergePlan) => Promise<Delegated | undefined>;
+  /** For a caller that marks partial periods itself. It takes the place of the warning about them. */
+  onPartialPeriod?: (period: Period, label: string) => void;
 }
 
 export const LOCAL_GROUP_BYTES = 256 * 1024 * 1024;

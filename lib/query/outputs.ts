@@ -2,14 +2,14 @@
 import { quote, UsageError } from '../common/errors.js';
 import type { Cell, Column } from '../common/table.js';
 import { amountText, countOf } from '../sketches/amounts.js';
-import { borrowBank } from '../sketches/bank.js';
 import type { Estimate } from '../sketches/estimate.js';
 import { isDistinct, type Metric } from '../store/schema.js';
 import { estimateColumns } from './answer.js';
 import { type Measure, obstacleTo } from './measures.js';
-import type { LaneState } from './merge/lane.js';
+import type { Finished, FinishedLane } from './merge/finished.js';
+import { addsUp } from './merge/spec.js';
 import type { Plan } from './plan/plan.js';
-import { evaluate, sketchOf } from './sets/evaluate.js';
+import { emptyBytes, evaluate, sketchOf } from './sets/evaluate.js';
 import { type SetExpression, setsIn } from './sets/expression.js';
 
 export interface Output {
@@ -18,19 +18,19 @@ export interface Output {
   columns: Column[];
   /** Complete once every row is appended. */
   warnings: string[];
-  append(cells: Cell[], lanes: readonly LaneState[], group: number): void;
+  append(cells: Cell[], share: Finished, group: number): void;
   /** The cells of a total that no row went into. */
   ofNothing(): Cell[];
 }
 
-type Finish = (lanes: readonly LaneState[], group: number) => { size?: Estimate; bytes?: Uint8Array };
+type Finish = (lanes: readonly FinishedLane[], group: number) => { size?: Estimate; bytes?: Uint8Array };
 
 export function outputsOf(measures: readonly Measure[], plan: Plan, sketches: boolean): Output[] {
   let nextLane = 0;
   return measures.flatMap(({ name, lanes, expression }) => {
     const lane = nextLane;
     nextLane += lanes.length;
-    const stored = plan.spec.lanes.slice(lane, nextLane).map(({ metric }) => metric);
+    const stored = plan.metrics.slice(lane, nextLane);
     const [first] = stored;
     if (!first) return [];
     const metric = { ...first, name };
@@ -49,15 +49,12 @@ function distinctOutput(metric: Metric, sketches: boolean, finish: Finish): Outp
     metric,
     columns: [...estimateColumns(metric.name), ...(sketches ? [sketchColumn] : [])],
     warnings: [],
-    append(cells, lanes, group) {
+    append(cells, { lanes }, group) {
       const { size, bytes } = finish(lanes, group);
       cells.push(size?.estimate ?? null, size?.lower ?? null, size?.upper ?? null);
       if (sketches) cells.push(bytes ?? null);
     },
-    ofNothing() {
-      const bank = borrowBank(metric);
-      return [0, 0, 0, ...(sketches ? [bank.serialize(bank.add())] : [])];
-    },
+    ofNothing: () => [0, 0, 0, ...(sketches ? [emptyBytes(metric)] : [])],
   };
 }
 
@@ -67,7 +64,9 @@ function finishSets(expression: SetExpression, stored: Metric[], firstLane: numb
   if (obstacle) throw new UsageError(`--expr: as stored, ${obstacle}`);
   const names = setsIn(expression);
   return (lanes, group) => {
-    const sets = lanes.slice(firstLane, firstLane + names.length).map((lane) => sketchOf(lane, group));
+    const own = lanes.slice(firstLane, firstLane + names.length);
+    if (own.some((lane) => lane.isUnknown(group))) return {};
+    const sets = own.map((lane) => sketchOf(lane, group));
     const { size, sketch } = evaluate(expression, new Map(sets.map((set, index) => [names[index] ?? '', set])));
     return { size, bytes: sketches ? sketch?.serialize() : undefined };
   };
@@ -75,11 +74,10 @@ function finishSets(expression: SetExpression, stored: Metric[], firstLane: numb
 
 function additiveOutput(metric: Metric, lane: number, { choices }: Plan): Output {
   const { name, type } = metric;
-  // A minimum or maximum is the same however often it meets an event.
-  const adds = type === 'count' || type === 'sum';
-  const repeating = adds ? [...new Set(choices.flatMap((choice) => choice.repeating))] : [];
+  const adds = addsUp(metric);
+  const repeating = [...new Set(choices.flatMap((choice) => choice.repeating))];
   const warning =
-    `The metric ${quote(name)} is null, because one event can have several values of ` +
+    `The metric ${quote(name)} is null where one event can have several values of ` +
     `${repeating.map(quote).join(' and ')} and would count once for each. ` +
     'Group by that, filter it to one value, or store a roll-up without it.';
   const warnings: string[] = [];
@@ -87,9 +85,10 @@ function additiveOutput(metric: Metric, lane: number, { choices }: Plan): Output
     metric,
     columns: [{ name, kind: type === 'count' ? 'integer' : 'number' }],
     warnings,
-    append(cells, lanes, group) {
-      if (repeating.length > 0) warnings[0] = warning;
-      const bytes = repeating.length > 0 ? undefined : lanes[lane]?.bytes(group);
+    append(cells, { lanes, repeats }, group) {
+      const isWithheld = adds && repeats(group);
+      if (isWithheld) warnings[0] = warning;
+      const bytes = isWithheld ? undefined : lanes[lane]?.bytes(group);
       if (!bytes?.length) cells.push(null);
       else cells.push(type === 'count' ? countOf(bytes) : amountOf(bytes));
     },

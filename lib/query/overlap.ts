@@ -2,17 +2,18 @@ import { quote, UsageError } from '../common/errors.js';
 import type { Column } from '../common/table.js';
 import { compareText } from '../filter/index.js';
 import { borrowBank } from '../sketches/bank.js';
+import { NO_LIMITS, sharedShare, within } from '../sketches/limits.js';
 import { LG_K_RANGES } from '../sketches/spec.js';
 import type { Dataset, Metric } from '../store/schema.js';
 import { type Answer, estimateColumns, textColumn } from './answer.js';
 import { localQueryContext, type QueryContext } from './context.js';
-import type { Groups } from './merge/groups.js';
+import type { Finished } from './merge/finished.js';
 import { Merge } from './merge/merge.js';
 import { filterOver, groupingsOf, metricToIntersect } from './names.js';
 import { checkOptions, type OverlapOptions, overlapOptions } from './options.js';
 import { visitPairs } from './pairs/pairs.js';
 import { Segments } from './pairs/segments.js';
-import { warningsOf } from './plan/drift.js';
+import { partialPeriodWarnings } from './partial-periods.js';
 import { precisionWarnings } from './precision.js';
 import { AnswerRows } from './rows.js';
 
@@ -35,7 +36,7 @@ export async function answerOverlap(context: QueryContext, options: OverlapOptio
   const answer = new AnswerRows(pairColumns(declared), { keyColumns: 2, top });
 
   const merge = await Merge.plan(context, { from, to, where, by, lanes: [{ metric: declared }] });
-  const metric = merge.plan.spec.lanes[0]?.metric ?? declared;
+  const metric = merge.plan.metrics[0] ?? declared;
   if (metric.type !== 'theta') {
     throw new UsageError(
       `overlap needs a theta metric, and ${quote(metric.name)} is stored as ${metric.type}. ` +
@@ -44,7 +45,12 @@ export async function answerOverlap(context: QueryContext, options: OverlapOptio
   }
   await findPairs(merge.shares(), context.groupBytes, answer);
   const rows = answer.sorted();
-  const warnings = [...warningsOf(merge.plan, schema), ...precisionWarnings(rows, metric)];
+  const period = by[0]?.period;
+  const warnings = [
+    ...merge.plan.warnings,
+    ...partialPeriodWarnings(context, merge.plan, period, period ? rows.flatMap(({ a, b }) => [a, b]) : []),
+    ...precisionWarnings(rows, metric),
+  ];
   return { columns: answer.columns, rows, warnings, explanation: merge.explanation() };
 }
 
@@ -54,18 +60,21 @@ export function pairColumns({ name }: Metric): Column[] {
 
 /** Adds the pairs in order. `shares` has one Theta lane, grouped by one column; null is no value, and pairs with none. */
 export async function findPairs(
-  shares: AsyncIterable<Groups>,
+  shares: AsyncIterable<Finished>,
   groupBytes: number,
   pairs: { admits(estimate: number): boolean; add(pair: Pair): void },
 ): Promise<void> {
   const maxHashes = Math.floor(groupBytes * HASHES_PER_BYTE);
   const segments = new Segments();
   const names: string[] = [];
-  for await (const { keys, lanes } of shares) {
-    for (const [group, [name]] of keys.entries()) {
+  /** Of each segment: its size, if it holds all of its ids. */
+  const mostIds: number[] = [];
+  for await (const { groups, lanes } of shares) {
+    for (const [group, [name]] of groups.keys.entries()) {
       const sample = name ? lanes[0]?.sample(group) : undefined;
       if (!name || !sample?.hashes.length) continue;
       names[segments.add(sample)] = name;
+      mostIds.push(sample.theta < 1 ? NO_LIMITS.most : sample.hashes.length);
       if (segments.entryCount > maxHashes) {
         throw new UsageError(`There are too many values to pair: their sketches hold more than ${maxHashes} hashes.`);
       }
@@ -76,7 +85,8 @@ export async function findPairs(
   const bank = borrowBank({ type: 'theta', lgK: LG_K_RANGES.theta.default });
   visitPairs(segments, order, (a, b, shared, either, theta) => {
     if (!pairs.admits(shared / theta)) return;
-    const { estimate, lower, upper } = bank.estimateSample(shared, theta);
-    pairs.add([names[a] ?? '', names[b] ?? '', estimate, lower, upper, shared / either]);
+    const most = Math.min(mostIds[a] ?? 0, mostIds[b] ?? 0);
+    const { estimate, lower, upper } = within(bank.estimateSample(shared, theta), { least: 0, most });
+    pairs.add([names[a] ?? '', names[b] ?? '', estimate, lower, upper, sharedShare(shared, either, theta, most)]);
   });
 }

@@ -1,4 +1,4 @@
-import { type Day, dayNumber, dayOfNumber } from '../common/days.js';
+import { addDays, type Day, dayNumber, dayOfNumber } from '../common/days.js';
 import { PERIODS } from '../store/schema.js';
 
 export type Period = (typeof PERIODS)[number];
@@ -23,6 +23,10 @@ export function firstDayOf(period: Period, number: number): Day {
   if (number <= periodNumber(period, FIRST_DAY)) return FIRST_DAY;
   if (period !== 'month') return dayOfNumber(period === 'day' ? number : number * 7 + FIRST_MONDAY);
   return `${String(Math.floor(number / 12)).padStart(4, '0')}-${String((number % 12) + 1).padStart(2, '0')}-01`;
+}
+
+export function lastDayOf(period: Period, number: number): Day {
+  return number >= periodNumber(period, LAST_DAY) ? LAST_DAY : addDays(firstDayOf(period, number + 1), -1);
 }
 
 /** A week goes by its Monday, and a month by `YYYY-MM`. */

@@ -1,3 +1,4 @@
+import { quote } from '../common/errors.js';
 import type { Cell } from '../common/table.js';
 import type { Dataset } from '../store/schema.js';
 import { type Answer, textColumn } from './answer.js';
@@ -7,7 +8,7 @@ import { Merge } from './merge/merge.js';
 import { filterOver, groupingsOf } from './names.js';
 import { checkOptions, type QueryOptions, queryOptions } from './options.js';
 import { outputsOf } from './outputs.js';
-import { warningsOf } from './plan/drift.js';
+import { partialPeriodWarnings } from './partial-periods.js';
 import { precisionWarnings } from './precision.js';
 import { AnswerRows } from './rows.js';
 import { Window } from './window.js';
@@ -33,18 +34,31 @@ export async function answerQuery(context: QueryContext, options: QueryOptions):
   const columns = [...by.map(({ name }) => textColumn(name)), ...outputs.flatMap((output) => output.columns)];
   const answer = new AnswerRows(columns, { keyColumns: by.length, top });
 
-  for await (const groups of merge.shares({ wholeSeries: Boolean(window) })) {
-    for (const [group, key] of window?.slide(groups, from, to ?? plan.lastDay) ?? groups.keys.entries()) {
+  for await (const share of merge.shares({ wholeSeries: Boolean(window) })) {
+    for (const [group, key] of window?.slide(share.groups, options, plan) ?? share.groups.keys.entries()) {
       const cells: Cell[] = [...key];
-      for (const output of outputs) output.append(cells, groups.lanes, group);
+      for (const output of outputs) output.append(cells, share, group);
       answer.add(cells);
     }
   }
   if (by.length === 0 && answer.isEmpty) answer.add(outputs.flatMap((output) => output.ofNothing()));
 
   const rows = answer.sorted();
-  warnings.push(...warningsOf(plan, schema), ...outputs.flatMap((output) => output.warnings));
-  if (window && !from && plan.firstDay) warnings.push(...window.shortWindowWarnings(plan.firstDay));
+  warnings.push(...plan.warnings, ...outputs.flatMap((output) => output.warnings));
+  const [ranked] = outputs;
+  if (answer.unranked > 0 && ranked?.warnings.length) {
+    warnings.push(
+      `--top leaves out the rows in which ${quote(ranked.metric.name)} is null: ${answer.unranked} of them.`,
+    );
+  }
+  // Rows of single days are whole, whichever weeks or months they are also labelled with.
+  const days = by.filter(({ period }) => period === 'day');
+  for (const { name, period } of days.length > 0 ? days : by.filter((grouping) => grouping.period)) {
+    const labels = rows.map((row) => row[name]);
+    const behind = window && period !== 'day' ? window.periodsBehind(labels, plan) : labels;
+    warnings.push(...partialPeriodWarnings(context, plan, period, behind));
+  }
+  if (window && !from && plan.span) warnings.push(...window.shortWindowWarnings(plan.span.first));
   warnings.push(...outputs.flatMap(({ metric }) => precisionWarnings(rows, metric)));
   return { columns, rows, warnings: [...new Set(warnings)], explanation: merge.explanation() };
 }

@@ -6,8 +6,8 @@ import { localQueryContext, type QueryContext } from './context.js';
 import { Merge } from './merge/merge.js';
 import { filterOver, metricToIntersect } from './names.js';
 import { checkOptions, type RetentionOptions, retentionOptions } from './options.js';
+import { partialPeriodWarnings } from './partial-periods.js';
 import { periodNumber } from './periods.js';
-import { warningsOf } from './plan/drift.js';
 import { precisionWarnings } from './precision.js';
 import { AnswerRows } from './rows.js';
 import { sketchOf } from './sets/evaluate.js';
@@ -36,8 +36,8 @@ export async function answerRetention(context: QueryContext, options: RetentionO
   const by = [{ name: unit, period: unit }];
   const merge = await Merge.plan(context, { from, to, where, needsDays: true, by, lanes: [{ metric }] });
   const periods: { label: string; number: number; ids: Sketch }[] = [];
-  for await (const { keys, lanes } of merge.shares()) {
-    for (const [group, [label]] of keys.entries()) {
+  for await (const { groups, lanes } of merge.shares()) {
+    for (const [group, [label]] of groups.keys.entries()) {
       if (label && lanes[0]?.estimate(group)) {
         periods.push({ label, number: periodNumber(unit, label), ids: sketchOf(lanes[0], group) });
       }
@@ -57,8 +57,14 @@ export async function answerRetention(context: QueryContext, options: RetentionO
   }
   const rows = answer.sorted();
   const warnings = [
-    ...warningsOf(merge.plan, schema),
-    ...precisionWarnings(rows, merge.plan.spec.lanes[0]?.metric ?? metric),
+    ...merge.plan.warnings,
+    ...partialPeriodWarnings(
+      context,
+      merge.plan,
+      unit,
+      periods.map(({ label }) => label),
+    ),
+    ...precisionWarnings(rows, merge.plan.metrics[0] ?? metric),
   ];
   return { columns: answer.columns, rows, warnings, explanation: merge.explanation() };
 }

@@ -2,6 +2,7 @@ import { getHeapStatistics } from 'node:v8';
 import { quote, UsageError } from '../common/errors.js';
 import type { Cell, Column, Row } from '../common/table.js';
 import { compareText } from '../filter/index.js';
+import { AMOUNT_SCALE } from '../kernel/abi/cells.js';
 
 /** Rows may take this much of the heap, at these sizes. */
 const HEAP_SHARE = 0.5;
@@ -12,13 +13,15 @@ const SKETCH_CELL_BYTES = 200;
 export interface RowOrder {
   /** How many of the first columns make up the key. */
   keyColumns: number;
-  /** Keep only this many rows, ranked by the column that follows the key. */
+  /** Keep only this many rows, ranked by the column that follows the key. A row where that is null has no rank. */
   top?: number | undefined;
 }
 
 /** Collects an answer's rows, holding no more than twice `top` of them. */
 export class AnswerRows {
   readonly columns: Column[];
+  /** How many rows `top` left out for having no rank. */
+  unranked = 0;
   readonly #names: string[];
   readonly #keyNames: string[];
   readonly #rankName: string;
@@ -39,7 +42,7 @@ export class AnswerRows {
     this.#names = names;
     this.#keyNames = names.slice(0, keyColumns);
     this.#rankName = names[keyColumns] ?? '';
-    this.#top = top;
+    this.#top = keyColumns > 0 ? top : undefined;
     this.#blank = Object.fromEntries(names.map((name) => [name, null]));
     const cellBytes = ({ kind }: Column) => (kind === 'sketch' || kind === 'pg-hll' ? SKETCH_CELL_BYTES : CELL_BYTES);
     const rowBytes = columns.reduce((sum, column) => sum + cellBytes(column), ROW_BYTES);
@@ -56,7 +59,11 @@ export class AnswerRows {
   }
 
   add(cells: readonly Cell[]): void {
-    if (this.#top !== undefined && !this.admits(rankOf(cells[this.#keyNames.length]))) return;
+    if (this.#top !== undefined) {
+      const rank = cells[this.#keyNames.length] ?? null;
+      if (rank === null) this.unranked++;
+      if (rank === null || !this.admits(Number(rank))) return;
+    }
     const row = { ...this.#blank };
     for (let column = 0; column < cells.length; column++) row[this.#names[column] ?? ''] = cells[column] ?? null;
     if (this.#rows.push(row) > this.#limit) {
@@ -66,7 +73,7 @@ export class AnswerRows {
       );
     }
     if (this.#top !== undefined && this.#rows.length >= 2 * this.#top) {
-      this.#lowestKept = rankOf(this.sorted().at(-1)?.[this.#rankName]);
+      this.#lowestKept = Number(this.sorted().at(-1)?.[this.#rankName]);
     }
   }
 
@@ -75,7 +82,7 @@ export class AnswerRows {
     const top = this.#top;
     if (top === undefined) return this.#rows.sort((a, b) => this.#compareKeys(a, b));
     this.#rows
-      .sort((a, b) => rankOf(b[this.#rankName]) - rankOf(a[this.#rankName]) || this.#compareKeys(a, b))
+      .sort((a, b) => compareRanks(b[this.#rankName], a[this.#rankName]) || this.#compareKeys(a, b))
       .splice(top);
     return this.#rows;
   }
@@ -92,6 +99,12 @@ export class AnswerRows {
   }
 }
 
-function rankOf(cell: Cell | undefined): number {
-  return Number(cell ?? Number.NEGATIVE_INFINITY);
+/** Amounts that come as text can differ in digits that a double loses. */
+function compareRanks(a: Cell | undefined, b: Cell | undefined): number {
+  return Number(a) - Number(b) || (a === b ? 0 : Number(unitsOf(String(a)) - unitsOf(String(b))));
+}
+
+function unitsOf(amount: string): bigint {
+  const [whole, fraction = ''] = amount.split('.');
+  return BigInt(`${whole}${fraction.padEnd(AMOUNT_SCALE, '0')}`);
 }

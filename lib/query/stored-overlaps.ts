@@ -8,7 +8,7 @@ import type { Manifest } from '../store/manifest.js';
 import { StoreReader } from '../store/reader/reader.js';
 import { textColumn } from './answer.js';
 import { LOCAL_GROUP_BYTES } from './context.js';
-import type { Groups } from './merge/groups.js';
+import { type Finished, finish } from './merge/finished.js';
 import { mergeInShares } from './merge/merge.js';
 import type { MergeSpec } from './merge/spec.js';
 import { storedRows } from './merge/stored-rows.js';
@@ -31,16 +31,19 @@ export async function* dailyOverlaps(
 ): AsyncIterable<{ day: Day | null; parquet: Uint8Array }> {
   const reader = new StoreReader(storage, store);
   const metric = metricNamed(batch.schema, metricName);
-  async function* merge(spec: MergeSpec): AsyncIterable<Groups> {
+  async function* merge(spec: MergeSpec): AsyncIterable<Finished> {
     const choice = chooseGrain({ ...batch, multiValued: [] }, spec);
     const { blocks } = await selectBlocks(reader, choice ? [choice] : [], spec);
-    yield* mergeInShares(spec, () => storedRows(reader, { spec, blocks }), LOCAL_GROUP_BYTES);
+    const lanes = spec.lanes.map((_, lane) => ({ parts: [lane] }));
+    for await (const groups of mergeInShares(spec, () => storedRows(reader, { spec, blocks }), LOCAL_GROUP_BYTES)) {
+      yield finish(groups, { lanes, repeats: false });
+    }
   }
 
   const days: (Day | null)[] = [];
   const everything: Filter = { kind: 'and', parts: [] };
-  for await (const { keys } of merge({ by: [{ name: 'day', period: 'day' }], filter: everything, lanes: [] })) {
-    for (const [day = null] of keys) days.push(day);
+  for await (const { groups } of merge({ by: [{ name: 'day', period: 'day' }], filter: everything, lanes: [] })) {
+    for (const [day = null] of groups.keys) days.push(day);
   }
   for (const day of days) {
     const file = new PairFile([textColumn('day'), ...pairColumns(metric)]);

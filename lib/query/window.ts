@@ -4,7 +4,9 @@ import type { KeyValues } from '../store/manifest.js';
 import type { Groups } from './merge/groups.js';
 import { KeyIndex } from './merge/key-index.js';
 import type { Grouping } from './merge/spec.js';
+import type { Scope } from './options.js';
 import { firstDayOf, type Period, periodLabel, periodNumber } from './periods.js';
+import type { Plan } from './plan/plan.js';
 import { TrailingUnion } from './trailing.js';
 
 const MAX_LENGTH = 10_000;
@@ -38,11 +40,26 @@ export class Window {
     return [`The store starts on ${firstStored}, so windows that reach back past that day may be low.`];
   }
 
-  /** Every window that holds something and ends from `first` to `last`. Each is valid until the next is asked for. */
-  *slide(groups: Groups, first: Day | undefined, last: Day | undefined): Iterable<KeyedGroup> {
-    if (!last) return;
-    const firstShown = first ? periodNumber(this.#period, first) : Number.NEGATIVE_INFINITY;
-    const lastShown = periodNumber(this.#period, last);
+  /** The periods that the windows of these rows take events from, and the rows' own. */
+  periodsBehind(labels: readonly unknown[], { daysWithRows }: Plan): unknown[] {
+    const ends = [...new Set(labels)].map((label) => periodNumber(this.#period, String(label)));
+    const filled = [...new Set(daysWithRows.map((day) => periodNumber(this.#period, day)))];
+    const reached = filled.filter((period) => ends.some((end) => period <= end && period > end - this.#length));
+    return [...labels, ...reached.map((period) => periodLabel(this.#period, period))];
+  }
+
+  /**
+   * Every window that holds something and ends from `from` to `to`. Each is valid until the next is asked for.
+   * Outside the days that the store covers, only a period with events of its own ends one: a stray event makes one row.
+   */
+  *slide(groups: Groups, { from, to }: Scope, { span, daysWithRows }: Plan): Iterable<KeyedGroup> {
+    const numberOf = (day: Day | undefined, otherwise: number) => (day ? periodNumber(this.#period, day) : otherwise);
+    const firstShown = numberOf(from, Number.NEGATIVE_INFINITY);
+    const [first, last] = [numberOf(from ?? span?.first, firstShown), numberOf(to ?? span?.last, firstShown)];
+    const filled = new Set(daysWithRows.map((day) => periodNumber(this.#period, day)));
+    const lastShown = [...filled].reduce((latest, period) => Math.max(latest, period), last);
+    const isShown = (period: number) =>
+      (period >= first && period <= last) || (period >= firstShown && filled.has(period));
     const spare = groups.keys.length;
 
     for (const { key, groupAt } of this.#seriesIn(groups)) {
@@ -55,9 +72,9 @@ export class Window {
         for (const { lane, trailing } of lanes) {
           const bytes = group === undefined ? undefined : lane.bytes(group);
           if (bytes) trailing.add(period, bytes);
-          if (period >= firstShown) lane.lend(spare, trailing.since(period - this.#length + 1));
+          if (isShown(period)) lane.lend(spare, trailing.since(period - this.#length + 1));
         }
-        if (period >= firstShown) yield [spare, key.with(this.#column, periodLabel(this.#period, period))];
+        if (isShown(period)) yield [spare, key.with(this.#column, periodLabel(this.#period, period))];
       }
     }
   }

@@ -2,6 +2,7 @@ import { DataError, UsageError } from '../common/errors.js';
 import { borrowBank, type SketchBank } from './bank.js';
 import { checkDeviations, DEFAULT_DEVIATIONS, type Deviations, type Estimate } from './estimate.js';
 import { settingsAfterMerge } from './header.js';
+import { type Limits, limitsOfDifference, limitsOfIntersection, sharedShare, within } from './limits.js';
 import type { SketchSettings } from './settings.js';
 import { Sketch } from './sketch.js';
 
@@ -71,6 +72,7 @@ export function union(sketches: Iterable<Sketch>): Sketch {
 function narrow(
   name: string,
   sketches: Sketch[],
+  limits: Limits,
   step: (bank: SketchBank, slot: number, other: number) => void,
 ): Sketch {
   const common = commonSettings(sketches);
@@ -87,36 +89,44 @@ function narrow(
     bank.merge(index === 0 ? result : operand, Sketch.bytesOf(sketch));
     if (index > 0) step(bank, result, operand);
   });
-  return new Sketch(settings, bank.serialize(result));
+  return new Sketch(settings, bank.serialize(result), limits);
 }
 
-function intersect(bank: SketchBank, slot: number, other: number): void {
-  bank.intersect(slot, other);
+function limitsInCommon(sketches: readonly Sketch[]): Limits {
+  return limitsOfIntersection(sketches.map(Sketch.limitsOf));
+}
+
+function intersect(name: string, sketches: Sketch[]): Sketch {
+  return narrow(name, sketches, limitsInCommon(sketches), (bank, slot, other) => bank.intersect(slot, other));
 }
 
 /** The ids in all of the Theta sketches. */
 export function intersection(sketches: Iterable<Sketch>): Sketch {
-  return narrow('An intersection', listOf(sketches), intersect);
+  return intersect('An intersection', listOf(sketches));
 }
 
 /** The ids in Theta sketch `a` but not in `b`. */
 export function difference(a: Sketch, b: Sketch): Sketch {
-  return narrow('A difference', listOf([a, b]), (bank, slot, other) => bank.subtract(slot, other));
+  const sketches = listOf([a, b]);
+  const limits = limitsOfDifference(Sketch.limitsOf(a), Sketch.limitsOf(b));
+  return narrow('A difference', sketches, limits, (bank, slot, other) => bank.subtract(slot, other));
 }
 
 /** The share of the ids in either Theta sketch that are in both. Two empty sketches are alike, so they give 1. */
 export function jaccard(a: Sketch, b: Sketch, deviations: Deviations = DEFAULT_DEVIATIONS): Estimate {
   const z = checkDeviations(deviations);
-  const { hashes: shared, theta } = narrow('Jaccard similarity', listOf([a, b]), intersect).sample();
+  const { hashes: shared, theta } = intersect('Jaccard similarity', listOf([a, b])).sample();
   if (!holdsIds(a) || !holdsIds(b)) return exactly(holdsIds(a) === holdsIds(b) ? 1 : 0);
   const either = shared.length + difference(a, b).sample().hashes.length + difference(b, a).sample().hashes.length;
   if (either === 0) return { estimate: 0, lower: 0, upper: 1 };
-  const estimate = shared.length / either;
+  const { most } = limitsInCommon([a, b]);
+  const estimate = sharedShare(shared.length, either, theta, most);
   // Wilson's interval, narrowed by the share of the ids that the sample holds.
   const pull = (z * z * (1 - theta)) / either;
   const margin = Math.sqrt(pull * estimate * (1 - estimate) + (pull * pull) / 4);
   const bound = (sign: number): number => (estimate + pull / 2 + sign * margin) / (1 + pull);
-  return { estimate, lower: clamp(bound(-1), 0, estimate), upper: clamp(bound(1), estimate, 1) };
+  const highest = Math.min(bound(1), most / Math.max(a.estimate(z).lower, b.estimate(z).lower));
+  return { estimate, lower: clamp(bound(-1), 0, estimate), upper: clamp(highest, estimate, 1) };
 }
 
 /** How many ids two sketches share. HLL finds it by inclusion and exclusion, so its error is that of the union. */
@@ -129,11 +139,8 @@ export function intersectionEstimate(a: Sketch, b: Sketch, deviations: Deviation
   const whole = either.estimate(deviations);
   const margin = Math.hypot(...[left, right, whole].map(({ lower, upper }) => (upper - lower) / 2));
   const estimate = clamp(left.estimate + right.estimate - whole.estimate, 0, Math.min(left.estimate, right.estimate));
-  return {
-    estimate,
-    lower: Math.max(0, estimate - margin),
-    upper: Math.min(estimate + margin, left.upper, right.upper),
-  };
+  const upper = Math.min(estimate + margin, left.upper, right.upper);
+  return within({ estimate, lower: Math.max(0, estimate - margin), upper }, limitsInCommon([a, b]));
 }
 
 function exactly(estimate: number): Estimate {

@@ -2,6 +2,7 @@ import { UsageError } from '../common/errors.js';
 import { borrowBank, type ThetaSample } from './bank.js';
 import type { Deviations, Estimate } from './estimate.js';
 import { addIds, checkedId, type Id } from './ids.js';
+import { type Limits, limitsInHeader, tighter, within } from './limits.js';
 import type { IdType, SketchSettings } from './settings.js';
 import { LG_K_RANGES } from './spec.js';
 
@@ -15,10 +16,19 @@ export class Sketch {
   /** Never changed in place, so sketches can share it. */
   #bytes: Uint8Array;
   #pending: Id[] = [];
+  /** Of the result of a set operation: what its operands prove of its size. The bytes have no place for it. */
+  #limits: Limits | undefined;
 
-  constructor(settings: SketchSettings, bytes: Uint8Array) {
+  constructor(settings: SketchSettings, bytes: Uint8Array, limits?: Limits) {
     this.settings = settings;
     this.#bytes = bytes;
+    this.#limits = limits;
+  }
+
+  /** It may borrow the bank, as `bytesOf` may. */
+  static limitsOf(sketch: Sketch): Limits {
+    const own = limitsInHeader(sketch.settings.type, Sketch.bytesOf(sketch));
+    return sketch.#limits ? tighter(own, sketch.#limits) : own;
   }
 
   /** The serialised sketch without a copy. It may borrow the bank, so call it before borrowing. */
@@ -51,7 +61,8 @@ export class Sketch {
   /** The number of distinct ids, with bounds at two standard deviations unless told. */
   estimate(deviations?: Deviations): Estimate {
     const { bank, slot } = this.#open();
-    return bank.estimate(slot, deviations);
+    const size = bank.estimate(slot, deviations);
+    return this.#limits ? within(size, this.#limits) : size;
   }
 
   /** The hashes that a Theta sketch keeps. */
@@ -67,7 +78,7 @@ export class Sketch {
   }
 
   clone(): Sketch {
-    return new Sketch(this.settings, Sketch.bytesOf(this));
+    return new Sketch(this.settings, Sketch.bytesOf(this), this.#limits);
   }
 
   get #idType(): IdType {
@@ -90,5 +101,6 @@ export class Sketch {
     bank.merge(slot, this.#bytes);
     addIds(bank, slot, ids, this.#idType);
     this.#bytes = bank.serialize(slot);
+    this.#limits = undefined;
   }
 }

@@ -37,6 +37,8 @@ export interface Schema {
   zone: string;
   dimensions: Dimension[];
   metrics: Metric[];
+  /** In a manifest: those of `ROW_SETTINGS` that the job set, by name. Format 1 did not record them. */
+  rowSettings?: Record<string, string>;
 }
 
 /** The part of a job that reading its store needs. */

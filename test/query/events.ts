@@ -25,7 +25,10 @@ export const JOB_FIELDS = {
 };
 export const ROLLUPS = [[], ['country'], ['token'], ['__proto__', 'country']];
 
-/** `batch` is the day on which an event arrived, which for a few is the day after it happened. */
+/**
+ * `batch` is the day on which an event arrived, which for a few is the day after it happened. Only one batch in five
+ * has events with two tokens.
+ */
 export function randomEvents(random, count, users) {
   const orNull = (value) => (random.chance(0.1) ? null : value);
   return Array.from({ length: count }, () => {
@@ -38,7 +41,7 @@ export function randomEvents(random, count, users) {
       user,
       buyer: random.chance(0.2) ? user : null,
       ...Object.fromEntries(Object.entries(VALUES).map(([name, values]) => [name, orNull(random.pick(values))])),
-      url: `/${Array.from({ length: random.below(3) }, () => random.pick(WORDS)).join('-')}`,
+      url: `/${Array.from({ length: random.below(DAYS.indexOf(batch) % 5 === 2 ? 3 : 2) }, () => random.pick(WORDS)).join('-')}`,
       amount: orNull((random.below(4000) - 1000) / 100),
     };
   });
@@ -52,7 +55,9 @@ export function filesOf(events) {
 
 /** A row for each event and token. */
 export function loadEvents(db, table, folder) {
-  const columns = ['ts', 'user', 'buyer', 'country', '__proto__', 'url', 'amount'].map((name) => `"${name}": 'TEXT'`);
+  const columns = ['batch', 'ts', 'user', 'buyer', 'country', '__proto__', 'url', 'amount'].map(
+    (name) => `"${name}": 'TEXT'`,
+  );
   return db.all(`
     CREATE TABLE ${table} AS
     SELECT *, unnest(CASE WHEN url = '/' THEN [NULL] ELSE list_distinct(string_split(url[2:], '-')) END) AS token
@@ -70,14 +75,32 @@ function randomExpression(random, depth) {
   return { text: `(${left.text} ${symbol} ${right.text})`, sql: `(${left.sql} ${word} ${right.sql})` };
 }
 
-/** Options for `query`, and a function from a table's name to the SQL that must agree with them. */
+/** A filter, and what it does to `token`: nothing, pin it to one value, or read it and let several through. */
+function randomWhere(random) {
+  const rest = randomFilter(random, { ...VALUES, day: DAYS }, 2);
+  const any = randomFilter(random, { token: WORDS }, 1);
+  const word = `token = '${random.pick(WORDS)}'`;
+  const both = (token, text, sql = text) => ({
+    token,
+    text: `(${rest.text}) and ${text}`,
+    sql: `(${rest.sql}) AND ${sql}`,
+  });
+  const loose = both('read', `((${any.text}) or token = 'lap')`, `((${any.sql}) OR token = 'lap')`);
+  return random.pick([rest, rest, both('pinned', word), loose]);
+}
+
+/** The days that hold rows of a batch in which some event has several tokens. */
+const repeatingDays = (table) => `SELECT day FROM ${table} WHERE batch IN
+  (SELECT batch FROM ${table} GROUP BY batch, event HAVING count(*) > 1)`;
+
+/** Options for `query`, and a function from a table's name, and whether it has ROLLUPS, to the SQL that must agree. */
 export function randomQuery(random) {
   const filter = (depth) => randomFilter(random, { ...VALUES, token: WORDS, day: DAYS }, depth);
   const period = random.chance(0.6) ? random.pick(['day', 'day', 'week', 'month']) : undefined;
   const dimensions = ['country', '__proto__', 'token'].filter(() => random.chance(0.25));
   const by = random.shuffle([...dimensions, ...(period ? [period] : [])]);
   const [from, to] = [random.pick(DAYS), random.pick(DAYS)].sort().map((day) => (random.chance(0.4) ? day : undefined));
-  const where = random.chance(0.5) ? filter(2) : undefined;
+  const where = random.chance(0.5) ? randomWhere(random) : undefined;
   const window = period && random.chance(0.4) ? 1 + random.below(period === 'day' ? 9 : 3) : undefined;
   const options = { by, from, to, where: where?.text, window };
   const keys = by.map(sqlName);
@@ -85,15 +108,20 @@ export function randomQuery(random) {
   const order = by.length > 0 ? `ORDER BY ${keys.map((key) => `${key} NULLS FIRST`)}` : '';
 
   if (random.chance(0.6)) {
-    const figures = [
+    const isSingle = by.includes('token') || where?.token === 'pinned';
+    const withheld = (rolledUp) =>
+      isSingle || (rolledUp && !where?.token) ? 'false' : 'coalesce(bool_or(repeats), false)';
+    const figures = (isNull) => [
       'count(DISTINCT "user")::INT AS users, count(DISTINCT buyer)::INT AS buyers',
-      'count(DISTINCT "user")::INT AS visitors, count(*)::INT AS hits',
-      'if(count(*) = 0, 0, sum(amount))::DOUBLE AS total, min(amount)::DOUBLE AS least',
+      `count(DISTINCT "user")::INT AS visitors, if(${isNull}, NULL, count(*))::INT AS hits`,
+      `if(${isNull}, NULL, if(count(*) = 0, 0, sum(amount)))::DOUBLE AS total, min(amount)::DOUBLE AS least`,
     ];
-    const events = `SELECT DISTINCT ${[...keys, 'event, "user", buyer, amount']} FROM scope`;
+    const events = (table) =>
+      `SELECT DISTINCT ${[...keys, 'event, "user", buyer, amount']}, own_day IN (${repeatingDays(table)}) AS repeats FROM scope`;
     return {
       options,
-      sql: (table) => `${sql(table)} SELECT ${[...keys, figures]} FROM (${events}) GROUP BY ALL ${order}`,
+      sql: (table, rolledUp = false) =>
+        `${sql(table)} SELECT ${[...keys, figures(withheld(rolledUp))]} FROM (${events(table)}) GROUP BY ALL ${order}`,
     };
   }
 

@@ -36,21 +36,24 @@ describe('while sketches are exact', () => {
 
   it("random queries equal DuckDB's SQL on the raw rows, with and without roll-ups", async () => {
     const random = seededRandom(2);
-    let sumsCompared = 0;
+    const counts = { known: 0, withheld: 0, mixed: 0 };
     for (let trial = 0; trial < 70; trial++) {
       const { options, sql } = randomQuery(random);
-      const expected = await sqlCells(duckDb, sql('few'));
       for (const job of Object.values(jobs)) {
+        const expected = await sqlCells(duckDb, sql('few', job === jobs.rolledUp));
         const { columns, rows, warnings } = await query(job, options);
         const names = columns.filter(({ kind }) => kind !== 'bound').map(({ name }) => name);
-        const withheld = warnings.some((warning) => warning.includes('"hits" is null')) ? ['hits', 'total'] : [];
-        const cells = expected.map((row) => row.map((cell, index) => (withheld.includes(names[index]) ? null : cell)));
-        expect(cellsOf(rows, names), JSON.stringify(options)).toEqual(cells);
+        expect(cellsOf(rows, names), JSON.stringify(options)).toEqual(expected);
         expect(rows.filter((row) => row.users_lower !== row.users || row.users_upper !== row.users)).toEqual([]);
-        if (names.includes('total') && withheld.length === 0) sumsCompared++;
+        if (!names.includes('hits')) continue;
+        const nulls = expected.filter((row) => row[names.indexOf('hits')] === null).length;
+        expect(warnings.some((warning) => warning.includes('"hits" is null'))).toBe(nulls > 0);
+        counts[nulls === 0 ? 'known' : nulls === rows.length ? 'withheld' : 'mixed']++;
       }
     }
-    expect(sumsCompared).toBeGreaterThan(30);
+    expect(counts.known).toBeGreaterThan(30);
+    expect(counts.withheld).toBeGreaterThan(0);
+    expect(counts.mixed).toBeGreaterThan(3);
   });
 
   it('a query that must merge its groups a share at a time gives the same answer', async () => {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { visitPairs } from '../../lib/query/pairs/pairs.js';
 import { Segments } from '../../lib/query/pairs/segments.js';
-import { intersection, jaccard, theta } from '../../lib/sketches/index.js';
+import { difference, intersection, theta } from '../../lib/sketches/index.js';
 import { seededRandom } from '../support/random.js';
 
 describe('inverting hashes', () => {
@@ -16,11 +16,12 @@ describe('inverting hashes', () => {
     expect(segments.entryCount).toBeGreaterThan(100_000);
 
     const found = [];
-    visitPairs(segments, order, (a, b, shared, either, limit) => found.push([a, b, shared, shared / either, limit]));
+    visitPairs(segments, order, (a, b, shared, either, limit) => found.push([a, b, shared, either, limit]));
     const expected = order.flatMap((a, rank) =>
       order.slice(rank + 1).map((b) => {
         const both = intersection([sketches[a], sketches[b]]).sample();
-        return [a, b, both.hashes.length, jaccard(sketches[a], sketches[b]).estimate, both.theta];
+        const only = (left, right) => difference(sketches[left], sketches[right]).sample().hashes.length;
+        return [a, b, both.hashes.length, both.hashes.length + only(a, b) + only(b, a), both.theta];
       }),
     );
     expect(found).toEqual(expected.filter(([, , shared]) => shared > 0));

@@ -2,13 +2,15 @@ import { DataError, quote, suggest, UsageError } from '../../common/errors.js';
 import type { Job } from '../../pipeline/job.js';
 import { metricToIntersect } from '../../query/names.js';
 import type { Scope } from '../../query/options.js';
+import { readCoverage } from '../../query/plan/coverage.js';
 import { createStorage } from '../../storage/index.js';
 import { readCatalog, readManifest } from '../../store/catalog.js';
+import { StoreReader } from '../../store/reader/reader.js';
 import type { DistinctMetric } from '../../store/schema.js';
 import { plural } from '../output/numbers.js';
 import { gatherOverlap, gatherTopValues } from './by-value.js';
 import type { Report, SeriesChart } from './model.js';
-import { gatherHeadlines, gatherRetention, gatherSeries } from './over-time.js';
+import { gatherHeadlines, gatherRetention, gatherSeries, upTo } from './over-time.js';
 import { Questions } from './questions.js';
 
 export interface ReportOptions extends Pick<Scope, 'from' | 'to'> {
@@ -46,15 +48,17 @@ export async function gatherReport(job: Job, options: ReportOptions): Promise<Re
 
   const questions = new Questions(job, metric.name, { from: options.from, to: options.to });
   const series = await gatherSeries(questions);
+  const { span } = await readCoverage(new StoreReader(storage, job.store), batches, () => false);
+  const covered = upTo(span?.last, series);
   return {
     name: job.name,
     metric: metric.name,
     scope: describeScope(job, metric, series),
     series,
-    headlines: await gatherHeadlines(questions, series),
+    headlines: await gatherHeadlines(questions, covered),
     topValues: await gatherTopValues(questions),
     overlap: await gatherOverlap(questions, dimensions),
-    retention: await gatherRetention(questions, series),
+    retention: await gatherRetention(questions, covered),
     lastRun: { batch: latest.batch, committedAt: latest.committedAt, statistics },
     warnings: [...questions.warnings],
   };

@@ -13,7 +13,7 @@ export interface Figure {
 export interface PeriodFigure extends Figure {
   /** Consecutive periods have consecutive positions. */
   position: number;
-  /** Some of its days have no rows in the report. */
+  /** The store or the report's range holds only part of it. */
   partial: boolean;
 }
 

@@ -1,6 +1,7 @@
 import { addDays, type Day } from '../../common/days.js';
-import { firstDayOf, type Period, periodNumber } from '../../query/periods.js';
-import { retention } from '../../query/retention.js';
+import type { Scope } from '../../query/options.js';
+import { firstDayOf, periodNumber } from '../../query/periods.js';
+import { answerRetention } from '../../query/retention.js';
 import { PERIODS } from '../../store/schema.js';
 import type { Cohort, Figure, Report, SeriesChart } from './model.js';
 import { figureOf, type Questions } from './questions.js';
@@ -11,38 +12,40 @@ const MAX_COHORTS = 12;
 const FEWEST_WEEKS = 3;
 const MOST_WEEKS = 26;
 
-function isPartial(period: Period, position: number, days: Day[]): boolean {
-  const length =
-    periodNumber('day', firstDayOf(period, position + 1)) - periodNumber('day', firstDayOf(period, position));
-  return period !== 'day' && days.filter((day) => periodNumber(period, day) === position).length !== length;
-}
-
 /** A chart for each period, from the day up; none if no row has a day. */
 export async function gatherSeries(questions: Questions): Promise<SeriesChart[]> {
   const charts: SeriesChart[] = [];
   for (const period of PERIODS) {
     const rows = (await questions.query({ by: [period] })).filter((row) => row[period] !== null);
     if (rows.length === 0) return [];
-    const days = charts[0]?.figures.map(({ label }) => label) ?? [];
     const figures = rows.map((row) => {
       const label = String(row[period]);
       const position = periodNumber(period, label);
-      return { ...figureOf(label, row, questions.metric), position, partial: isPartial(period, position, days) };
+      return { ...figureOf(label, row, questions.metric), position, partial: questions.isPartial(period, label) };
     });
     charts.push({ kind: 'series', period, figures });
   }
   return charts;
 }
 
+/** The charts without the periods past `lastDay`, the last that a batch covers, which only stray events reach. */
+export function upTo(lastDay: Day | undefined, series: SeriesChart[]): SeriesChart[] {
+  if (!lastDay) return series;
+  return series.map((chart) => {
+    const last = periodNumber(chart.period, lastDay);
+    return { ...chart, figures: chart.figures.filter(({ position }) => position <= last) };
+  });
+}
+
 /** The whole range, and those of its last 30, 7 and 1 days that are shorter. */
 export async function gatherHeadlines(questions: Questions, [daily]: SeriesChart[]): Promise<Figure[]> {
-  const headline = async (label: string, from?: Day): Promise<Figure> =>
-    figureOf(label, (await questions.query(from ? { from } : {}))[0], questions.metric);
+  const headline = async (label: string, range: Scope = {}): Promise<Figure> =>
+    figureOf(label, (await questions.query(range))[0], questions.metric);
   const headlines = [await headline('In all')];
   const [first, last] = [daily?.figures[0], daily?.figures.at(-1)];
   if (!first || !last || first === last) return headlines;
   for (const count of TRAILING_DAYS.filter((days) => days <= last.position - first.position)) {
-    headlines.push(await headline(`Last ${count} days`, addDays(last.label, 1 - count)));
+    headlines.push(await headline(`Last ${count} days`, { from: addDays(last.label, 1 - count), to: last.label }));
   }
   return [...headlines, { ...last, label: `On ${last.label}` }];
 }
@@ -54,10 +57,10 @@ export async function gatherRetention(questions: Questions, series: SeriesChart[
   const last = chart?.figures.at(-1);
   const shown = chart?.figures.filter(({ position }) => last && position > last.position - MAX_COHORTS) ?? [];
   if (!chart || !shown[0] || shown.length < 2) return 'Retention needs two days or more.';
-  const { dataset, metric, scope } = questions;
+  const { context, metric, scope } = questions;
   const { period } = chart;
   const start = shown[0] === chart.figures[0] ? scope.from : firstDayOf(period, shown[0].position);
-  const rows = await questions.rowsOf(retention(dataset, { ...scope, from: start, by: period, metric }));
+  const rows = await questions.rowsOf(answerRetention(context, { ...scope, from: start, by: period, metric }));
   const cohorts = shown.slice(0, -1).map((size): Cohort => {
     const returns = shown
       .filter(({ position }) => position > size.position)

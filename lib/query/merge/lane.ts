@@ -48,6 +48,10 @@ export class LaneState {
     return this.#bank.serialize(this.#unite(parts));
   }
 
+  has(group: number): boolean {
+    return this.#slots[group] !== undefined;
+  }
+
   bytes(group: number): Uint8Array | undefined {
     const slot = this.#slots[group];
     return slot === undefined ? undefined : this.#bank.serialize(slot);

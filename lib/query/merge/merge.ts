@@ -2,6 +2,7 @@ import { StoreReader } from '../../store/reader/reader.js';
 import type { Explanation } from '../answer.js';
 import type { Delegated, QueryContext, RowSource } from '../context.js';
 import { type MergeRequest, type Plan, planMerge } from '../plan/plan.js';
+import { type Finished, finish } from './finished.js';
 import { EVERYTHING, Groups } from './groups.js';
 import type { MergeSpec } from './spec.js';
 import { storedRows } from './stored-rows.js';
@@ -36,7 +37,7 @@ export class Merge {
 
   static async plan(context: QueryContext, request: MergeRequest): Promise<Merge> {
     const reader = new StoreReader(context.storage, context.dataset.store);
-    return new Merge(context, reader, await planMerge(reader, request));
+    return new Merge(context, reader, await planMerge(reader, context, request));
   }
 
   private constructor(context: QueryContext, reader: StoreReader, plan: Plan) {
@@ -46,7 +47,11 @@ export class Merge {
   }
 
   /** With `wholeSeries`, groups that differ only in their periods come in the same share. */
-  async *shares({ wholeSeries = false } = {}): AsyncIterable<Groups> {
+  async *shares({ wholeSeries = false } = {}): AsyncIterable<Finished> {
+    for await (const groups of this.#groups(wholeSeries)) yield finish(groups, this.plan);
+  }
+
+  async *#groups(wholeSeries: boolean): AsyncIterable<Groups> {
     const { spec, keysAreGroups } = this.plan;
     this.#delegated = await this.#context.delegate?.(this.plan);
     const source = () => {

@@ -15,6 +15,9 @@ export interface Lane {
   filter?: Filter;
 }
 
+/** A lane of this reads no column, and has a value in each group where some stored row passed its filter. */
+export const WITNESS: Metric = { name: '', type: 'count' };
+
 /** What to merge. It is plain JSON, so that it can be sent to helpers. */
 export interface MergeSpec {
   by: Grouping[];
@@ -34,4 +37,9 @@ export function columnOfGrouping({ name, period }: Grouping): string {
 /** The stored column that holds a metric's mergeable state. */
 export function columnOfMetric(metric: Metric): string {
   return isDistinct(metric) ? `${metric.name}_sketch` : metric.name;
+}
+
+/** Other metrics are the same however often they meet an event. */
+export function addsUp({ type }: Metric): boolean {
+  return type === 'count' || type === 'sum';
 }

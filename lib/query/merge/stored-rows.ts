@@ -3,7 +3,7 @@ import type { KeyValues } from '../../store/manifest.js';
 import { type PackedValues, textsOf } from '../../store/reader/page.js';
 import type { StoreReader } from '../../store/reader/reader.js';
 import { periodLabel, periodNumber } from '../periods.js';
-import { columnOfGrouping, columnOfMetric, type Grouping, type MergePlan, type MergeSpec } from './spec.js';
+import { columnOfGrouping, columnOfMetric, type Grouping, type MergePlan, type MergeSpec, WITNESS } from './spec.js';
 
 /** The length of a value that takes no part in its lane. */
 export const LEFT_OUT = -1;
@@ -41,7 +41,7 @@ function compileSelection(spec: MergeSpec): (columns: Map<string, PackedValues>,
     });
     const narrowed: { test: (values: KeyValues) => boolean; lengths: Int32Array }[] = [];
     const lanes = spec.lanes.map(({ metric }, lane) => {
-      const column = columns.get(columnOfMetric(metric));
+      const column = metric.name === WITNESS.name ? zeroCounts(rows) : columns.get(columnOfMetric(metric));
       const test = laneTests[lane];
       if (!column || !test) return column;
       const lengths = column.lengths.slice();
@@ -59,6 +59,11 @@ function compileSelection(spec: MergeSpec): (columns: Map<string, PackedValues>,
     }
     return { keys, lanes };
   };
+}
+
+function zeroCounts(rows: number): PackedValues {
+  const bytes = new Uint8Array(BigInt64Array.BYTES_PER_ELEMENT);
+  return { bytes, starts: new Int32Array(rows), lengths: new Int32Array(rows).fill(bytes.length) };
 }
 
 /** Overwrites `values`, and returns whether any changed. A dimension that the block lacks reads as null. */

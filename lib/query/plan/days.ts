@@ -20,6 +20,7 @@ export interface DayRun {
 export class DaySelection {
   readonly #filter: Filter;
   readonly #mayPass: (range: ValueRange) => boolean;
+  readonly #verdicts = new Map<Day | null, boolean>();
 
   constructor(filter: Filter) {
     const prune = compilePruner(filter);
@@ -28,7 +29,9 @@ export class DaySelection {
   }
 
   has(day: Day | null): boolean {
-    return this.#mayPass(rangeOfValue(day));
+    const verdict = this.#verdicts.get(day) ?? this.#mayPass(rangeOfValue(day));
+    this.#verdicts.set(day, verdict);
+    return verdict;
   }
 
   touches({ first, last }: DayRun): boolean {
@@ -61,4 +64,10 @@ const DAY = { kind: 'name', value: 'day', at: 0 } as const;
 export function dayFilter(day: Day | null, comparison: '=' | '>=' | '<=' = '='): Filter {
   if (day === null) return { kind: 'null', left: DAY };
   return { kind: 'compare', left: DAY, comparison, right: { kind: 'text', value: day, at: 0 } };
+}
+
+export function daysFilter(days: readonly (Day | null)[]): Filter {
+  const list = [...new Set(days)].flatMap((value) => (value === null ? [] : { kind: 'text' as const, value, at: 0 }));
+  const listed: Filter = { kind: 'in', left: DAY, list };
+  return days.includes(null) ? { kind: 'or', parts: [dayFilter(null), listed] } : listed;
 }

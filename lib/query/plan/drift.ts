@@ -1,17 +1,22 @@
 /** A job file can be edited and not run again. The answer then comes from what was stored, not from what it says. */
 import { quote } from '../../common/errors.js';
+import type { Manifest } from '../../store/manifest.js';
 import type { Schema } from '../../store/schema.js';
+import type { MergeSpec } from '../merge/spec.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
 import { hashingOf, originOf } from './history.js';
-import type { Plan } from './plan.js';
 
-/** The plan's warnings, and one for each part of the job that it reads and that no batch stored in today's form. */
-export function warningsOf({ spec, choices, warnings }: Plan, declared: Schema): string[] {
+export function driftWarning(subject: string, declared: string | undefined, stored: string): string {
+  return `${subject} is ${declared} in the job, but these days were stored with ${stored}. Run them again.`;
+}
+
+/** A warning for each metric and dimension that the merge reads and that no batch stored in today's form. */
+export function driftWarnings(manifests: readonly Manifest[], spec: MergeSpec, declared: Schema): string[] {
   const drift = (subject: string, formIn: (schema: Schema) => string | undefined): string[] => {
-    const [stored, ...others] = new Set(choices.flatMap(({ manifest }) => formIn(manifest.schema) ?? []));
+    const [stored, ...others] = new Set(manifests.flatMap(({ schema }) => formIn(schema) ?? []));
     // Batches that differ from each other have a warning already.
     if (stored === undefined || others.length > 0 || stored === formIn(declared)) return [];
-    return [`${subject} is ${formIn(declared)} in the job, but these days were stored with ${stored}. Run them again.`];
+    return [driftWarning(subject, formIn(declared), stored)];
   };
   const ofMetric = (name: string): string[] =>
     drift(`The metric ${quote(name)}`, ({ metrics }) => {
@@ -24,8 +29,6 @@ export function warningsOf({ spec, choices, warnings }: Plan, declared: Schema):
       return dimension && originOf(dimension);
     });
   return [
-    ...warnings,
-    ...drift('The zone', ({ zone }) => zone),
     ...[...new Set(spec.lanes.map(({ metric }) => metric.name))].flatMap(ofMetric),
     ...keyColumnsOf(spec).flatMap(ofDimension),
   ];

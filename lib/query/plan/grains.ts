@@ -1,14 +1,14 @@
 import { type Filter, rangeOfValue, type ValueRange } from '../../filter/index.js';
 import type { DataFile, Grain, Manifest } from '../../store/manifest.js';
-import type { MergeSpec } from '../merge/spec.js';
+import { addsUp, type MergeSpec } from '../merge/spec.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
 
 /** As much of a manifest as finding the data needs. */
 export type StoredBatch = Pick<Manifest, 'schema' | 'grains' | 'multiValued'>;
 
 /** The grain of one batch that a question reads. */
-export interface GrainChoice {
-  manifest: StoredBatch;
+export interface GrainChoice<Batch extends StoredBatch = StoredBatch> {
+  manifest: Batch;
   grain: Grain;
   /** Dimensions under which the merge would meet one event more than once. */
   repeating: string[];
@@ -19,10 +19,13 @@ function grainBytes({ files }: Grain): number {
 }
 
 /** The smallest grain that has every dimension needed; for counts and sums, one that adds up comes first. */
-export function chooseGrain(manifest: StoredBatch, spec: MergeSpec): GrainChoice | undefined {
+export function chooseGrain<Batch extends StoredBatch>(
+  manifest: Batch,
+  spec: MergeSpec,
+): GrainChoice<Batch> | undefined {
   const needed = keyColumnsOf(spec).filter((name) => manifest.schema.dimensions.some((stored) => stored.name === name));
   const isSingle = (name: string) => spec.by.some((grouping) => grouping.name === name) || pins(spec.filter, name);
-  const adds = spec.lanes.some(({ metric }) => metric.type === 'count' || metric.type === 'sum');
+  const adds = spec.lanes.some(({ metric }) => addsUp(metric));
   const penalty = ({ repeating }: GrainChoice) => Number(adds && repeating.length > 0);
   return manifest.grains
     .filter(({ dimensions }) => needed.every((name) => dimensions.includes(name)))

@@ -15,6 +15,16 @@ export function originOf({ column, split }: Partial<Dimension>): string {
   return `column ${quote(column)}${split === undefined ? '' : ` split by ${quote(split)}`}`;
 }
 
+/** Of one or more forms of a metric, the size that they merge at. */
+export function smallestOf(forms: readonly Metric[]): Metric {
+  return forms.reduce((a, b) => {
+    if (!isDistinct(a) || !isDistinct(b)) return a;
+    const smaller = b.lgK < a.lgK ? b : a;
+    if (a.type !== 'pg-hll' || b.type !== 'pg-hll' || a.regwidth === b.regwidth) return smaller;
+    return { ...smaller, regwidth: Math.min(a.regwidth, b.regwidth) };
+  });
+}
+
 export class SchemaHistory {
   readonly warnings: string[] = [];
   readonly #manifests: readonly Manifest[];
@@ -23,10 +33,9 @@ export class SchemaHistory {
   constructor(manifests: readonly Manifest[], days: DaySelection) {
     this.#manifests = manifests;
     this.#days = days;
-    this.#warnOfChange('Days were cut in different zones', ({ zone }) => zone);
   }
 
-  /** The metric as it is stored, at its smallest size, since that limits what a merge can know. */
+  /** The metric as it is stored, at its smallest size. */
   storedMetric(declared: Metric): Metric {
     const name = quote(declared.name);
     const find = ({ metrics }: Schema) => metrics.find((metric) => metric.name === declared.name);
@@ -40,8 +49,7 @@ export class SchemaHistory {
     this.#warnOfLack(find, (days) => `The metric ${name} is not stored for ${days}, which it leaves out.`);
     this.#warnOfChange(`The metric ${name} changed`, (schema) => describe(find(schema), originOf));
     const stored = this.#manifests.flatMap(({ schema }) => find(schema) ?? []);
-    const sizeOf = (metric: Metric) => (isDistinct(metric) ? metric.lgK : 0);
-    const smallest = stored.sort((a, b) => sizeOf(a) - sizeOf(b))[0] ?? declared;
+    const smallest = stored.length > 0 ? smallestOf(stored) : declared;
     // The answer's very columns would differ from those that the job promises.
     if (isDistinct(smallest) !== isDistinct(declared)) {
       const days = this.#daysOf(this.#manifests.filter(({ schema }) => find(schema)));
@@ -50,9 +58,7 @@ export class SchemaHistory {
           'Run those days again.',
       );
     }
-    if (smallest.type !== 'pg-hll') return smallest;
-    const widths = stored.flatMap((metric) => (metric.type === 'pg-hll' ? metric.regwidth : []));
-    return { ...smallest, regwidth: Math.min(smallest.regwidth, ...widths) };
+    return smallest;
   }
 
   checkDimension(dimension: string): void {

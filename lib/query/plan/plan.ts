@@ -1,16 +1,25 @@
 import pMap from 'p-map';
-import type { Day } from '../../common/days.js';
+import { addDays, type Day, dayNumber } from '../../common/days.js';
 import type { Filter } from '../../filter/index.js';
 import type { CatalogEntry } from '../../store/catalog.js';
+import { UNDATED_BATCH } from '../../store/layout.js';
 import type { Manifest } from '../../store/manifest.js';
 import { CONCURRENT_READS, type StoreReader } from '../../store/reader/reader.js';
+import { storedSchemaOf } from '../../store/row-settings.js';
+import type { Metric } from '../../store/schema.js';
+import type { QueryContext } from '../context.js';
 import type { Grouping, Lane, MergeSpec } from '../merge/spec.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
 import { type BlockSelection, selectBlocks } from './blocks.js';
-import { coverageWarnings, coveredRuns } from './coverage.js';
-import { DaySelection, dayFilter } from './days.js';
+import { coverageWarnings, holdsWhole, readCoverage } from './coverage.js';
+import { type DayRun, DaySelection, dayFilter } from './days.js';
+import { driftWarnings } from './drift.js';
 import { chooseGrain, type GrainChoice } from './grains.js';
 import { SchemaHistory } from './history.js';
+import { type Layout, layOut } from './lanes.js';
+import { unpairedListWarnings } from './lists.js';
+import { emptyStoreWarning, otherJobWarnings } from './origin.js';
+import { settingWarnings } from './settings.js';
 
 /** A merge as a question asks for it, with the metrics as the job declares them today. */
 export interface MergeRequest {
@@ -23,54 +32,83 @@ export interface MergeRequest {
   lanes: Lane[];
 }
 
-/** How one snapshot of the store answers a request. The spec's metrics are as they were stored. */
-export interface Plan extends BlockSelection {
-  spec: MergeSpec;
+/** How one snapshot of the store answers a request. */
+export interface Plan extends BlockSelection, Layout {
+  /** Of each lane of the request, as it was stored, at its smallest size. */
+  metrics: Metric[];
   choices: GrainChoice[];
   /** No two stored keys fall in one group, so a group is finished as soon as it is read. */
   keysAreGroups: boolean;
-  /** The first day that a batch covers. */
-  firstDay: Day | undefined;
-  /** The last day that a batch covers or has rows for. */
-  lastDay: Day | undefined;
+  /** The first and last day that a batch covers. */
+  span: DayRun | undefined;
+  /** Of those that the request takes in. */
+  daysWithRows: Day[];
+  /** Whether the request takes in the day, and the store has all of it. */
+  isWholeDay(day: Day): boolean;
   warnings: string[];
 }
 
 const DAYLESS_WARNING = 'Some rows have no day, and are left out. A job gives rows their days with "time".';
+/** Rows further than this from their batch's date are strays, which say nothing of other batches. */
+const LONGEST_REACH = 7;
 
-export async function planMerge(reader: StoreReader, request: MergeRequest): Promise<Plan> {
+export async function planMerge(
+  reader: StoreReader,
+  { dataset, storage }: QueryContext,
+  request: MergeRequest,
+): Promise<Plan> {
   const filter = filterOf(request);
   const days = new DaySelection(filter);
   const { batches } = await reader.catalog();
-  const manifests = await readManifests(reader, batches, days);
-  const relevant = manifests.filter((manifest) => manifest.days.some((day) => days.has(day)));
+  const mayFeed = mayFeedTest(batches, days);
+  const entries = batches.filter((entry) => mayHaveRows(entry, days) || mayFeed(entry.batch));
+  const [manifests, coverage] = await Promise.all([
+    pMap(entries, (entry) => reader.manifest(entry), { concurrency: CONCURRENT_READS }),
+    readCoverage(reader, batches, (day) => days.has(day)),
+  ]);
+  const hasRows = (manifest: Manifest) => manifest.days.some((day) => days.has(day));
+  const relevant = manifests.filter(hasRows);
+  const daysWithRows = [...new Set(relevant.flatMap((manifest) => manifest.days))]
+    .filter((day) => day !== null)
+    .filter((day) => days.has(day));
 
   const history = new SchemaHistory(relevant, days);
   const lanes = request.lanes.map((lane) => ({ ...lane, metric: history.storedMetric(lane.metric) }));
-  const spec = { by: request.by, filter, lanes };
+  const spec: MergeSpec = { by: request.by, filter, lanes };
   for (const column of keyColumnsOf(spec)) if (column !== 'day') history.checkDimension(column);
-
   const choices = relevant.flatMap((manifest) => chooseGrain(manifest, spec) ?? []);
-  const covered = coveredRuns(batches);
+  const layout = layOut(spec, choices);
+
   // One set can ask for days that are missing while another sets no limit at all.
   const selections = [...new Set(lanes.map((lane) => lane.filter))].map((own) =>
     own ? new DaySelection({ kind: 'and', parts: [filter, own] }) : days,
   );
-  const warnings = [...coverageWarnings(covered, relevant, selections), ...history.warnings];
-  if (batches.length === 0) warnings.unshift(`Nothing is stored in ${reader.store} yet. Run the job first.`);
+  const isRead = manifests.map((manifest) => hasRows(manifest) || days.has(manifest.batch));
+  const behind = manifests.filter(({ batch }, index) => isRead[index] || mayFeed(batch));
+  const warnings = [
+    ...otherJobWarnings(
+      entries.filter((_, index) => isRead[index]),
+      dataset,
+    ),
+    ...coverageWarnings(coverage, daysWithRows, selections),
+    ...settingWarnings(behind, storedSchemaOf(dataset)),
+    ...history.warnings,
+    ...driftWarnings(relevant, spec, dataset.schema),
+    ...unpairedListWarnings(relevant, request),
+  ];
+  if (batches.length === 0) warnings.unshift(await emptyStoreWarning(storage, dataset));
   if (!days.has(null) && manifests.some((manifest) => manifest.days.includes(null))) {
     warnings.push(DAYLESS_WARNING);
   }
   return {
-    ...(await selectBlocks(reader, choices, spec)),
-    spec,
+    ...(await selectBlocks(reader, choices, layout.spec)),
+    ...layout,
+    metrics: lanes.map(({ metric }) => metric),
     choices,
     keysAreGroups: keysAreGroups(choices, relevant[0], request.by),
-    firstDay: covered[0]?.first,
-    lastDay: [covered.at(-1)?.last, ...batches.map(({ lastDay }) => lastDay)]
-      .filter((day) => day != null)
-      .sort()
-      .at(-1),
+    span: coverage.span,
+    daysWithRows,
+    isWholeDay: (day) => days.has(day) && holdsWhole(coverage, day),
     warnings,
   };
 }
@@ -96,8 +134,26 @@ function filterOf({ from, to, where, needsDays, lanes }: MergeRequest): Filter {
 }
 
 /** The catalog gives each batch's range of days, but only its manifest says whether some rows have none. */
-function readManifests(reader: StoreReader, batches: CatalogEntry[], days: DaySelection): Promise<Manifest[]> {
-  const mayMatter = ({ firstDay: first, lastDay: last }: CatalogEntry) =>
-    !first || !last || days.has(null) || days.touches({ first, last });
-  return pMap(batches.filter(mayMatter), (entry) => reader.manifest(entry), { concurrency: CONCURRENT_READS });
+function mayHaveRows({ firstDay: first, lastDay: last }: CatalogEntry, days: DaySelection): boolean {
+  return !first || !last || days.has(null) || days.touches({ first, last });
+}
+
+/**
+ * Whether a batch would have rows for these days under other settings: its filter may have dropped them, or its time
+ * column put them elsewhere. It may reach as far from its own date as the store's batches are seen to.
+ */
+function mayFeedTest(batches: readonly CatalogEntry[], days: DaySelection): (batch: string) => boolean {
+  let [before, after] = [0, 0];
+  const farther = (reach: number, from: Day, to: Day): number => {
+    const distance = from < to ? dayNumber(to) - dayNumber(from) : 0;
+    return distance > reach && distance <= LONGEST_REACH ? distance : reach;
+  };
+  for (const { batch, firstDay, lastDay } of batches) {
+    if (batch === UNDATED_BATCH) return () => true;
+    before = farther(before, firstDay ?? batch, batch);
+    after = farther(after, batch, lastDay ?? batch);
+  }
+  return (batch) =>
+    days.has(batch) ||
+    (before + after > 0 && days.touches({ first: addDays(batch, -before), last: addDays(batch, after) }));
 }

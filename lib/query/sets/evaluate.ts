@@ -1,15 +1,22 @@
+import { borrowBank } from '../../sketches/bank.js';
 import type { Estimate } from '../../sketches/estimate.js';
+import { limitsOfUnion } from '../../sketches/limits.js';
 import { difference, intersection, intersectionEstimate, union } from '../../sketches/operations.js';
 import { settingsOf } from '../../sketches/settings.js';
 import { Sketch } from '../../sketches/sketch.js';
-import type { DistinctMetric } from '../../store/schema.js';
-import type { LaneState } from '../merge/lane.js';
+import type { DistinctMetric, Metric } from '../../store/schema.js';
+import type { FinishedLane } from '../merge/finished.js';
 import type { SetExpression } from './expression.js';
 
 /** A group's ids in one lane. Having no value is having no ids. */
-export function sketchOf(lane: LaneState, group: number): Sketch {
-  const metric = lane.metric as DistinctMetric;
-  return new Sketch({ ...metric, seed: settingsOf(metric.type, {}).seed }, lane.bytes(group) ?? lane.unionOf([]));
+export function sketchOf(lane: FinishedLane, group: number): Sketch {
+  const metric = lane.metric(group) as DistinctMetric;
+  return new Sketch({ ...metric, seed: settingsOf(metric.type, {}).seed }, lane.bytes(group) ?? emptyBytes(metric));
+}
+
+export function emptyBytes(metric: Metric): Uint8Array {
+  const bank = borrowBank(metric);
+  return bank.serialize(bank.add());
 }
 
 /** An intersection of HLL sketches has a size but no sketch. */
@@ -30,5 +37,7 @@ function combine(expression: SetExpression, sets: ReadonlyMap<string, Sketch>): 
   if (typeof expression === 'string') return sets.get(expression) as Sketch;
   const parts = expression.parts.map((part) => combine(part, sets));
   if (expression.operator === '-') return parts.reduce((left, right) => difference(left, right));
-  return expression.operator === '|' ? union(parts) : intersection(parts);
+  if (expression.operator === '&') return intersection(parts);
+  const either = union(parts);
+  return new Sketch(either.settings, Sketch.bytesOf(either), limitsOfUnion(parts.map(Sketch.limitsOf)));
 }
