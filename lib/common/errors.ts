@@ -35,7 +35,7 @@ export function reviveError(name: string, message: string): Error {
   return errors.find((error) => error.name === name) ?? new ServiceError(`${name}: ${message}`);
 }
 
-const MAX_QUOTED_LENGTH = 80;
+export const MAX_QUOTED_LENGTH = 80;
 
 /** Users' text for a message: quoted, cut short, and with no character that a terminal would obey. */
 export function quote(text: string): string {

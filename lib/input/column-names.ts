@@ -1,25 +1,33 @@
 import { DataError, quote, suggest } from '../common/errors.js';
 import type { Location } from '../storage/storage.js';
 
-/** Spellings that count as one name, from the strictest to the loosest. */
+/** A name whatever its case, its spacing and a leading `#`. */
+export function looseName(name: string): string {
+  return name
+    .replace(/^\s*#/, '')
+    .normalize()
+    .toLowerCase()
+    .replace(/[\s()-]+/g, ' ')
+    .trim()
+    .replaceAll(' ', '_');
+}
+
+/** Spellings that count as one name, from the strictest to the loosest, in which `userId` is `user_id`. */
 const FOLDS: ((name: string) => string)[] = [
   (name) => name,
   (name) => name.trim(),
   (name) => name.trim().normalize().toLowerCase(),
-  (name) =>
-    name
-      .replace(/^\s*#/, '')
-      .normalize()
-      .toLowerCase()
-      .replace(/[\s()-]+/g, ' ')
-      .trim()
-      .replaceAll(' ', '_'),
+  looseName,
+  (name) => looseName(name.replace(/(?<=[a-z\d])(?=[A-Z])/g, '_')),
 ];
 
-/** The spelling by which all forms of a name compare equal. */
-export const looseName = FOLDS.at(-1) as (name: string) => string;
+/** Those of `names` that are `wanted` in any spelling. */
+export function spellingsOf(wanted: string, names: readonly string[]): string[] {
+  const loosest = FOLDS.slice(-2).map((fold) => ({ fold, folded: fold(wanted) }));
+  return names.filter((name) => loosest.some(({ fold, folded }) => fold(name) === folded));
+}
 
-/** The positions of the names that fit `wanted` best: exactly, or else but for case, spacing and a leading `#`. */
+/** The positions of the names that fit `wanted` best: exactly, or else in another spelling. */
 export function matchingColumns(wanted: string, names: readonly string[]): number[] {
   for (const fold of FOLDS) {
     const folded = fold(wanted);

@@ -1,10 +1,12 @@
 import type { Day } from '../common/days.js';
-import { UsageError } from '../common/errors.js';
+import { DataError, UsageError } from '../common/errors.js';
 import type { Location, Storage, StoredObject } from '../storage/storage.js';
+import { eachPadding, fillDate, hasDatePlaceholder, otherSpellings, wholeNumberTest } from './date-patterns.js';
 import type { InputObject } from './source.js';
 import { refuseTables, tableOfLog } from './tables.js';
 
-const DATE_PLACEHOLDER = /\{(date|yyyy|MM|dd)\}/g;
+export { fillDate, hasDatePlaceholder };
+
 const WILDCARD = /[*?[{]/;
 /** What Hadoop, Windows and Office leave beside data. */
 const LITTER = /(\/|_\$folder\$|\.crc|\/(thumbs\.db|desktop\.ini|~\$[^/]*))$/i;
@@ -15,18 +17,8 @@ const HIDDEN_NAME = /^(\.|_[^=]*$)/;
 interface Listing {
   prefix: Location;
   objects: StoredObject[];
-  /** The folders of the tables whose logs were passed, wanted or not. */
-  tables: Set<Location>;
-}
-
-export function hasDatePlaceholder(pattern: Location): boolean {
-  return pattern.search(DATE_PLACEHOLDER) >= 0;
-}
-
-export function fillDate(pattern: Location, date: Day): Location {
-  const [yyyy, MM, dd] = date.split('-');
-  const values: Record<string, string | undefined> = { date, yyyy, MM, dd };
-  return pattern.replace(DATE_PLACEHOLDER, (placeholder, name: string) => values[name] ?? placeholder);
+  /** The folders of the tables whose logs were passed, wanted or not, each with a file of its log. */
+  tables: Map<Location, Location>;
 }
 
 /** What every location that the pattern can match, on any date, starts with. */
@@ -40,10 +32,10 @@ async function listPrefix(
   prefix: Location,
   isWanted?: (location: Location) => boolean,
 ): Promise<Listing> {
-  const listing: Listing = { prefix, objects: [], tables: new Set() };
+  const listing: Listing = { prefix, objects: [], tables: new Map() };
   for await (const object of storage.list(prefix)) {
     const table = tableOfLog(object.location);
-    if (table !== undefined) listing.tables.add(table);
+    if (table !== undefined) listing.tables.set(table, object.location);
     if (isWanted?.(object.location) ?? true) listing.objects.push(object);
   }
   return listing;
@@ -89,10 +81,7 @@ function inputObjects(objects: readonly StoredObject[], path: Location): InputOb
   return objects.filter(dataFilter(path)).map(({ location, size, etag }) => ({ location, size, etag }));
 }
 
-/** The objects that a file, folder, prefix or glob names on `date`, in order, less the hidden and the empty ones. */
-export async function listInput(storage: Storage, pattern: Location, date: Day | undefined): Promise<InputObject[]> {
-  if (date === undefined && hasDatePlaceholder(pattern)) throw new UsageError(`The path ${pattern} needs a date.`);
-  const path = date === undefined ? pattern : fillDate(pattern, date);
+async function listPath(storage: Storage, path: Location): Promise<InputObject[]> {
   const file = path.endsWith('/') ? undefined : await findFile(storage, path);
   if (file) return inputObjects([file], path);
   const { prefix, objects, tables } = await listMany(storage, path);
@@ -100,4 +89,45 @@ export async function listInput(storage: Storage, pattern: Location, date: Day |
   const locations = input.map(({ location }) => location);
   await refuseTables(storage, locations, prefix, tables);
   return input;
+}
+
+async function listDate(storage: Storage, pattern: Location, date: Day): Promise<InputObject[]> {
+  const isOfDate = wholeNumberTest(pattern, date);
+  return (await listPath(storage, fillDate(pattern, date))).filter(({ location }) => isOfDate(location));
+}
+
+/** Of patterns that give the same path on `date`, the first. */
+function distinctOn(date: Day, patterns: readonly Location[]): Location[] {
+  const paths = patterns.map((pattern) => fillDate(pattern, date));
+  return patterns.filter((pattern, index) => paths.indexOf(fillDate(pattern, date)) === index);
+}
+
+/** The objects that a file, folder, prefix or glob names on `date`, in order, less the hidden and the empty ones. */
+export async function listInput(storage: Storage, pattern: Location, date: Day | undefined): Promise<InputObject[]> {
+  if (date === undefined) {
+    if (hasDatePlaceholder(pattern)) throw new UsageError(`The path ${pattern} needs a date.`);
+    return listPath(storage, pattern);
+  }
+  const lists = await Promise.all(distinctOn(date, eachPadding(pattern)).map((own) => listDate(storage, own, date)));
+  if (lists.length === 1) return lists.flat();
+  const objects = new Map(lists.flat().map((object) => [object.location, object]));
+  return [...objects.values()].sort((a, b) => (a.location < b.location ? -1 : 1));
+}
+
+/** For a date on which `pattern` names nothing: fails if the files are there under another spelling of the date. */
+export async function refuseOtherSpelling(
+  storage: Storage,
+  pattern: Location,
+  date: Day,
+  isInput: (object: InputObject) => boolean,
+): Promise<void> {
+  const tried = distinctOn(date, eachPadding(pattern));
+  const others = distinctOn(date, [...tried, ...otherSpellings(pattern)]).slice(tried.length);
+  const found = await Promise.all(others.map(async (own) => (await listDate(storage, own, date)).find(isInput)));
+  const index = found.findIndex(Boolean);
+  if (index < 0) return;
+  throw new DataError(
+    `No input at ${fillDate(pattern, date)}, but ${found[index]?.location} spells that date another way. ` +
+      `To read it, set input.path to ${others[index]}`,
+  );
 }

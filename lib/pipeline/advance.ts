@@ -3,7 +3,7 @@ import { DataError, quote, suggest } from '../common/errors.js';
 import type { SplitOutcome } from '../input/source.js';
 import { encodeJson, readJson } from '../store/json.js';
 import type { RunName } from '../store/layout.js';
-import type { Grain, RowCounts } from '../store/manifest.js';
+import type { Grain, RowStatistics } from '../store/manifest.js';
 import { grainsOf } from './job.js';
 import { combineOutcomes, type MapReport, type MapSuccess, type MapTask } from './map.js';
 import type { OverlapTask } from './overlaps.js';
@@ -19,7 +19,7 @@ import { type Finished, finishedTasks, openStage, parseStage, stageOf, workLocat
 
 /** What the maps came to, written once they are verified. */
 export interface Mapped {
-  counts: RowCounts;
+  counts: RowStatistics;
   multiValued: string[];
   mapTasks: number;
   fanIn: number;

@@ -14,7 +14,7 @@ import { checkBatchKind } from './plan.js';
 import { type Plan, readPlan } from './plan-file.js';
 import type { ShardReport } from './reduce.js';
 import type { BatchSummary, Context } from './steps.js';
-import { summaryIfPublished, summaryOf } from './summary.js';
+import { summaryIfPublished, summaryOfPublished } from './summary.js';
 import type { ReduceTask } from './tree.js';
 import { finishedTasks, removeWork, stageOf } from './work.js';
 
@@ -26,7 +26,7 @@ export async function commit(context: Context, { batch, runId }: RunName): Promi
     const manifest = await gatherManifest(context, run, plan);
     await checkFiles(context, run, manifest);
     const catalog = await publish(context, run, plan, manifest);
-    summary = summaryOf(context, manifest, 'published');
+    summary = await summaryOfPublished(context, catalog, manifest);
     summary.warnings.push(...(await storeWarnings(context, plan, catalog)));
   } catch (error) {
     const published = await summaryIfPublished(context, run);

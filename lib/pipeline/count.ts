@@ -132,7 +132,8 @@ export async function count(path: string, given: CountOptions): Promise<Table> {
     });
     const by = options.by?.map((name) => storedName(name, options));
     const table = withInputNames(await query(job, { by, sketches: options.sketches }), options);
-    return { ...table, warnings: [...summaries.flatMap(({ warnings }) => warnings.map(withFlags)), ...table.warnings] };
+    const warnings = [...summaries, table].flatMap((part) => part.warnings.map(withFlags));
+    return { ...table, warnings: [...new Set(warnings)] };
   } catch (error) {
     if (!(error instanceof Error) || options.signal?.aborted) throw error;
     error.message = withFlags(error.message);

@@ -19,6 +19,7 @@ export const FLAGS_OF_FIELDS: Record<string, string> = {
   [`metrics.${COUNT_METRIC}.column`]: '--id',
   [`metrics.${COUNT_METRIC}.type`]: '--type',
   'idType "string"': '--id-type string',
+  'idType "long" and run every batch again': '--id-type long',
   ' To publish an empty batch, set input.allowEmpty.': '',
 };
 

@@ -36,7 +36,10 @@ export const metricShape = z.discriminatedUnion('type', [
 ]);
 
 const inputShape = z.strictObject({
-  path: required(text, 'A file, folder, prefix or glob. With {date}, or {yyyy}, {MM} and {dd}, each date is a batch.'),
+  path: required(
+    text,
+    'A file, folder, prefix or glob. With {date}, {epochMillis}, or {yyyy}, {MM} or {M}, and {dd} or {d}, each date is a batch.',
+  ),
   format: optional(z.enum(INPUT_FORMATS), 'Detected when absent.'),
   columns: optional(z.array(text).check(z.minLength(1)), 'Names for a file with no header.'),
   separator: optional(z.string().check(z.length(1)), 'The character between fields. Detected when absent.'),

@@ -1,18 +1,23 @@
 /** The part of a job file that says where things are. A slip here would read the wrong files, and not fail. */
 import { UsageError } from '../common/errors.js';
-import { hasDatePlaceholder } from '../input/listing.js';
+import { hasDatePlaceholder, hasDayPlaceholder, runsNumbersTogether } from '../input/date-patterns.js';
 import { checkLocation, resolveLocation } from '../storage/location.js';
 import type { Location } from '../storage/storage.js';
 
 /** Other tools' placeholders, which would be taken for a glob: `{YYYY}`, `{day}`, `{yyyy-MM-dd}`. */
-const PLACEHOLDER_LOOKALIKE = /\{(date|year|month|day|hour|[ymdh][ymdh/_-]+)\}/gi;
+const PLACEHOLDER_LOOKALIKE = /\{(date|year|month|day|hour|epoch\w*|[ymdh][ymdh/_-]*)\}/gi;
 
 export function inputLocation(path: string, baseFolder: string): Location {
   const unknown = path.match(PLACEHOLDER_LOOKALIKE)?.find((text) => !hasDatePlaceholder(text));
   if (unknown) {
-    throw new UsageError(`input.path has ${unknown}, but the placeholders are {date}, {yyyy}, {MM} and {dd}.`);
+    throw new UsageError(
+      `input.path has ${unknown}, but the placeholders are {date}, {yyyy}, {MM}, {dd}, {M}, {d} and {epochMillis}.`,
+    );
   }
-  if (hasDatePlaceholder(path) && !/\{(date|dd)\}/.test(path)) {
+  if (runsNumbersTogether(path)) {
+    throw new UsageError('input.path has {M} and {d} with nothing between them, so 111 would be two dates.');
+  }
+  if (hasDatePlaceholder(path) && !hasDayPlaceholder(path)) {
     throw new UsageError(
       'input.path has neither {date} nor {dd}, so the batches of different days would count the same files. ' +
         'Add the day, or put * in place of the placeholders to read the whole input as one batch.',

@@ -2,7 +2,7 @@
 import pMap from 'p-map';
 import { fingerprint } from '../common/checksum.js';
 import { DataError, quote, UsageError } from '../common/errors.js';
-import { fillDate, listInput } from '../input/listing.js';
+import { fillDate, listInput, refuseOtherSpelling } from '../input/listing.js';
 import { probeObject } from '../input/read.js';
 import type { InputObject, Split } from '../input/source.js';
 import { surveyTime } from '../input/time/survey.js';
@@ -60,8 +60,10 @@ export async function surveyBatch(context: Context, batch: string, { force }: Pl
   const catalog = await readCatalog(storage, job.store);
   checkBatchKind(catalog, batch, job.store);
   const ownFolders = STORE_FOLDERS.map((folder) => folderPrefix(job.store, folder));
-  const listed = await listInput(storage, job.input.path, dateOfBatch(batch));
-  const objects = listed.filter(({ location }) => !ownFolders.some((folder) => location.startsWith(folder)));
+  const isInput = ({ location }: InputObject): boolean => !ownFolders.some((folder) => location.startsWith(folder));
+  const date = dateOfBatch(batch);
+  const objects = (await listInput(storage, job.input.path, date)).filter(isInput);
+  if (date !== undefined && objects.length === 0) await refuseOtherSpelling(storage, job.input.path, date, isInput);
   const survey = { objects, fingerprint: await fingerprint([await jobFingerprint(job), objects]) };
   const published = entryOf(catalog, batch);
   const { manifest, damage } = published ? await inspectBatch(storage, job.store, published) : {};

@@ -1,13 +1,21 @@
 import { quote } from '../common/errors.js';
 import { AMOUNT_SCALE } from '../kernel/abi/cells.js';
+import { idFormWarnings } from '../query/plan/id-forms.js';
 import { joinLocation } from '../storage/location.js';
-import { type CatalogEntry, entryOf, readCatalog, readManifest } from '../store/catalog.js';
+import { type Catalog, type CatalogEntry, entryOf, readCatalog, readManifest } from '../store/catalog.js';
 import type { RunName } from '../store/layout.js';
 import { filesOf, type Manifest, type RowCounts } from '../store/manifest.js';
+import type { Metric } from '../store/schema.js';
+import { neighbourWarnings } from './neighbours.js';
+import { unpairedListWarnings } from './rows/unpaired-lists.js';
 import type { BatchSummary, StoreContext } from './steps.js';
 
+/** With more bits, the large-range correction in PostgreSQL's `hll_cardinality` overflows. */
+const MAX_SAFE_REGWIDTH = 5;
+
 export function summaryOf({ job }: StoreContext, manifest: Manifest, state: BatchSummary['state']): BatchSummary {
-  const { inputObjects: _, reduceTasks, ...statistics } = manifest.statistics;
+  const { inputObjects: _, idForms: __, reduceTasks, ...statistics } = manifest.statistics;
+  const { metrics } = manifest.schema;
   const files = manifest.grains[0]?.files ?? [];
   return {
     batch: manifest.batch,
@@ -20,8 +28,26 @@ export function summaryOf({ job }: StoreContext, manifest: Manifest, state: Batc
     overlapFiles: manifest.overlaps.flatMap((overlap) =>
       overlap.files.map(({ path }) => joinLocation(job.store, path)),
     ),
-    warnings: warningsOf(statistics),
+    warnings: [
+      ...warningsOf(statistics),
+      ...unpairedListWarnings(job, statistics.listColumns),
+      ...idFormWarnings(
+        metrics.map(({ name }) => name),
+        [manifest],
+      ),
+      ...metrics.flatMap(wideRegisterWarnings),
+    ],
   };
+}
+
+/** The summary of a run that has published, with what the batches round it show. */
+export async function summaryOfPublished(
+  context: StoreContext,
+  catalog: Catalog,
+  manifest: Manifest,
+): Promise<BatchSummary> {
+  const summary = summaryOf(context, manifest, 'published');
+  return { ...summary, warnings: [...summary.warnings, ...(await neighbourWarnings(context, catalog, manifest))] };
 }
 
 export async function summaryOfEntry(
@@ -34,8 +60,18 @@ export async function summaryOfEntry(
 
 /** A repeated step, or a twin of the same run, may find that the run is published and its work folder gone. */
 export async function summaryIfPublished(context: StoreContext, run: RunName): Promise<BatchSummary | undefined> {
-  const entry = entryOf(await readCatalog(context.storage, context.job.store), run.batch);
-  return entry?.runId === run.runId ? summaryOfEntry(context, entry, 'published') : undefined;
+  const catalog = await readCatalog(context.storage, context.job.store);
+  const entry = entryOf(catalog, run.batch);
+  if (entry?.runId !== run.runId) return undefined;
+  return summaryOfPublished(context, catalog, await readManifest(context.storage, context.job.store, entry));
+}
+
+function wideRegisterWarnings(metric: Metric): string[] {
+  if (metric.type !== 'pg-hll' || metric.regwidth <= MAX_SAFE_REGWIDTH) return [];
+  return [
+    `The metric ${quote(metric.name)} has regwidth ${metric.regwidth}, for which PostgreSQL's hll_cardinality can ` +
+      `return NaN. The counts here are right; to read the sketches there, use regwidth ${MAX_SAFE_REGWIDTH}.`,
+  ];
 }
 
 /** What a user should hear of a batch that succeeded. */
@@ -47,7 +83,6 @@ function warningsOf(counts: RowCounts): string[] {
     roundedValues,
     countedRows,
     emptyValues,
-    listColumns,
     paddedColumns,
     shortenedColumns,
   } = counts;
@@ -70,13 +105,6 @@ function warningsOf(counts: RowCounts): string[] {
     warnings.push(
       `Some ids in ${shortenedColumns.map(quote).join(', ')} are written like 1.23457E+15, as a spreadsheet shortens ` +
         'long numbers, so different ids may count as one. Export the column again with all its digits.',
-    );
-  }
-  const related = listColumns.filter((a) => listColumns.some((b) => a !== b && a.split('.')[0] === b.split('.')[0]));
-  if (related.length > 0) {
-    warnings.push(
-      `The items of the lists ${related.map(quote).join(', ')} are not paired: within a row, every id counts under ` +
-        'every value. If each item is an event of its own, write it as a record of its own.',
     );
   }
   return warnings;

@@ -46,7 +46,7 @@ export interface RowCounts {
   emptyValues: Record<string, number>;
   /** Amounts with more decimal places than are kept. */
   roundedValues: number;
-  /** Columns of ids or dimensions in which some row had a list of several items. */
+  /** Columns in which some counted row had a list of several items, and the other lists on their paths. */
   listColumns: string[];
   /** Columns of ids or dimensions in which some value starts or ends with a space. */
   paddedColumns: string[];
@@ -54,7 +54,15 @@ export interface RowCounts {
   shortenedColumns: string[];
 }
 
-export interface RunStatistics extends RowCounts {
+/** A way to write an id. As text, one id in two forms counts as two. */
+export type IdForm = 'integer' | 'whole-float' | 'lower-uuid' | 'upper-uuid' | 'lower-hex' | 'upper-hex';
+
+export interface RowStatistics extends RowCounts {
+  /** Per column of text ids: the forms that a sample of its rows had. Absent in version 1. */
+  idForms?: Record<string, IdForm[]>;
+}
+
+export interface RunStatistics extends RowStatistics {
   inputObjects: number;
   inputBytes: number;
   mapTasks: number;

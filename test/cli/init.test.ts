@@ -71,6 +71,18 @@ test('no input, or no rows, is an error', async () => {
   await expect(guess({ 'a.csv': 'user,country\n' }, 'a.csv')).rejects.toThrow('no values');
 });
 
+test.each([
+  [['101', '102'], 'long'],
+  [['101.0', '', '-9223372036854775808'], 'long'],
+  [['101', '007'], undefined],
+  [['101', '1.5'], undefined],
+  [['101', '9223372036854775808'], undefined],
+  [['101', 'guest'], undefined],
+])('the ids %j get the idType %s', async (ids, idType) => {
+  const job = await guess({ 'a.csv': `user_id,kind\n${ids.map((id) => `${id},a\n`).join('')}` }, 'a.csv');
+  expect(job.metrics.users.idType).toBe(idType);
+});
+
 describe('columns', () => {
   test("of a spreadsheet's export", async () => {
     const row = (n) => `${5000 + n};${n % 5};18/01/2018 18:03;${100 + (n % 90)};${['Spain', 'Italy'][n % 2]}`;
@@ -127,6 +139,17 @@ test.each([
   [['2026/03/01/00/a.gz', '2026/03/02/23/b.gz'], '{yyyy}/{MM}/{dd}/'],
   [['year=2026/month=03/day=01/a'], 'year={yyyy}/month={MM}/day={dd}/'],
   [['log-20260301.gz', 'log-20260302-1.gz'], 'log-{yyyy}{MM}{dd}*'],
+  [['year=2018/month=11/day=28/a', 'year=2018/month=11/day=30/a'], 'year={yyyy}/month={{MM},{M}}/day={{dd},{d}}/'],
+  [['year=2018/month=9/day=30/a', 'year=2018/month=10/day=1/a'], 'year={yyyy}/month={M}/day={d}/'],
+  [['2018/09/1/a', '2018/09/10/a'], '{yyyy}/{MM}/{d}/'],
+  [['dt=2018-11-28/a'], 'dt={date}/'],
+  [['2018-11-3.csv', '2018-11-28.csv'], '{yyyy}-{M}-{d}*'],
+  [['2018/11/2018-11-01-events.json'], '{yyyy}/{{MM},{M}}/{date}*'],
+  [['2018/12/2018-12-31.json', '2019/01/2019-01-01.json'], '{yyyy}/{MM}/{date}*'],
+  [['201811/20181101.gz'], '{yyyy}{MM}/{yyyy}{MM}{dd}*'],
+  [['year=2018/dt=2018-11-01/a'], 'year={yyyy}/dt={date}/'],
+  [['shop2018/2018-12-31/a', 'shop2018/2019-01-01/a'], 'shop2018/{date}/'],
+  [['abc/1772323200000/1772323260123.gz'], 'abc/{epochMillis}/'],
   [['dt=2026-03-01/a', 'stray.csv'], undefined],
   [['eu/2026-03-01/a', 'us/2026-03-01/a'], undefined],
   [['part-20261399.csv'], undefined],

@@ -85,6 +85,18 @@ describe('a filter', async () => {
     expect(passes(`x ilike '${pattern}'`, `${'A'.repeat(50_000)}B`)).toBe(true);
   });
 
+  it.each([
+    ["x ilike 'istanbul'", 'İstanbul', true],
+    ["x ilike 'İSTANBUL'", 'istanbul', true],
+    ["x ilike '%zmir'", 'İZMİR', true],
+    ["x ilike '_zm_r'", 'İZMİR', true],
+    ["x ilike 'İ%' escape 'i'", 'Izmir', true],
+    ["x ilike 'isparta'", 'ısparta', false],
+    ["x like 'istanbul'", 'İstanbul', false],
+  ])('takes the dotted capital I as SQL does: %s of %s', (filter, value, expected) => {
+    expect(passes(filter, value)).toBe(expected);
+  });
+
   it('answers a chain of 20,000 alternatives', () => {
     expect(passes(Array.from({ length: 20_000 }, (_, n) => `x = '${n}'`).join(' or '), '19999')).toBe(true);
   });

@@ -123,3 +123,38 @@ test('the fixed prefix ends at the first placeholder or wildcard', () => {
   const patterns = ['s3://b/ev/dt={date}/', 's3://b/ev/*/{dd}', 's3://b/ev/a.csv'];
   expect(patterns.map(fixedPrefix)).toEqual(['s3://b/ev/dt=', 's3://b/ev/', 's3://b/ev/a.csv']);
 });
+
+test.each([
+  ['m={M}/d={d}/', 'm=1/d=2/a', ['m=1/d=20/a', 'm=01/d=02/a']],
+  ['m={M}/d={d}', 'm=1/d=2.csv', ['m=1/d=20.csv', 'm=1/d=21/a']],
+  ['{yyyy}-{M}-{d}*', '2026-1-2-a.gz', ['2026-1-23-a.gz']],
+  ['**/*{M}-{d}.csv', 'log1-2.csv', ['log11-2.csv']],
+  ['a+b (1)/{d}/*.{csv,gz}', 'a+b (1)/2/a.gz', ['a+b (1)/2/a.txt']],
+  ['{epochMillis}/', '1767312000000/a', ['1767398400000/a']],
+])('%s takes the files of one date', async (pattern, wanted, others) => {
+  expect(await list([wanted, ...others], pattern, '2026-01-02')).toEqual([wanted]);
+  expect(await list(others, pattern, '2026-01-02')).toEqual([]);
+});
+
+test('either padding takes both, each file once', async () => {
+  const names = ['01/02/a', '01/2/b', '1/2/c', '1/20/d', '11/12/e'];
+  expect(await list(names, '{{MM},{M}}/{{dd},{d}}', '2026-01-02')).toEqual(names.slice(0, 3));
+  expect(await list(names, '{{MM},{M}}/{{dd},{d}}', '2026-11-12')).toEqual(['11/12/e']);
+});
+
+describe('an Iceberg table', () => {
+  const names = ['t/data/day=1/a.parquet', 't/data/0101/1100/b.parquet'];
+
+  test.each(['t', 't/data', 't/data/', 't/data/day=1/', 't/data/0101/', '*/data/**/*.parquet'])(
+    'is refused when reached by %s',
+    async (pattern) => {
+      for (const log of ['v1.metadata.json', '00001-5f2c.gz.metadata.json', 'snap-123-1-5f2c.avro']) {
+        await expect(list([...names, `t/metadata/${log}`], pattern)).rejects.toThrow('/t/ is an Iceberg table');
+      }
+    },
+  );
+
+  test('is not any folder beside one called metadata', async () => {
+    expect(await list([...names, 't/metadata/schema.json'], 't/data/')).toHaveLength(2);
+  });
+});

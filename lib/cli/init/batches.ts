@@ -1,4 +1,5 @@
-import { type Day, dayNumber, isDay } from '../../common/days.js';
+import { type Day, dayNumber, dayOfNumber, isDay } from '../../common/days.js';
+import { EITHER_PADDING } from '../../input/date-patterns.js';
 import type { Location } from '../../storage/storage.js';
 
 export interface DatedLayout {
@@ -10,24 +11,94 @@ export interface DatedLayout {
   emptyDays: number;
 }
 
-/** `dt=2026-03-01`, `2026/03/01`, `20260301` or `year=2026/month=03/day=01`, and what lies either side. */
-const DATED_PATH = /^(.*?)(?<!\d)((?:19|20)\d\d)([-/_]?|\/\w+=)(\d\d)([-/_]?|\/\w+=)(\d\d)(?!\d)([^/]*\/)?/s;
+/** What one path shows. In `pattern`, the month and the day have either padding, until all the paths are compared. */
+interface DatedPath {
+  day: Day;
+  /** What stands before the date. */
+  lead: string;
+  pattern: string;
+  /** The month and the day as they are written. */
+  numbers: [string, string];
+}
+
+/** `dt=2026-03-01`, `2026/3/1`, `20260301` or `year=2026/month=03/day=01`, and what lies either side. */
+const DATED_PATH =
+  /^(.*?)(?<!\d)((?:19|20)\d\d)([-/_]|\/\w+=|(?=\d\d))(0\d|1[0-2]|\d(?!\d))([-/_]|\/\w+=|(?=\d\d))(\d\d?)(?!\d)([^/]*\/)?/s;
+/** A folder named after the date's UTC midnight, as Segment writes. */
+const EPOCH_FOLDER = /^((?:.*?[/=])?)(\d{8}00000)\//s;
+const DAY_MILLISECONDS = 86_400_000;
 const GLOB_CHARACTER = /[*?[\]{}()!\\]/;
 
-function datedPath(path: string): { pattern: string; day: Day } | undefined {
-  const [, before = '', year, afterYear, month, afterMonth, dayOfMonth, folderEnd] = DATED_PATH.exec(path) ?? [];
-  const day = `${year}-${month}-${dayOfMonth}`;
-  if (!isDay(day) || GLOB_CHARACTER.test(before + (folderEnd ?? ''))) return undefined;
-  const date = afterYear === '-' && afterMonth === '-' ? '{date}' : `{yyyy}${afterYear}{MM}${afterMonth}{dd}`;
-  return { pattern: before + date + (folderEnd ?? '*'), day };
+function epochPath(path: string): DatedPath | undefined {
+  const [, lead = '', millis] = EPOCH_FOLDER.exec(path) ?? [];
+  const days = Number(millis) / DAY_MILLISECONDS;
+  if (!Number.isInteger(days) || GLOB_CHARACTER.test(lead)) return undefined;
+  return { day: dayOfNumber(days), lead, pattern: '{epochMillis}/', numbers: ['', ''] };
+}
+
+function datedPath(path: string): DatedPath | undefined {
+  const [, lead = '', year, afterYear, month = '', afterMonth, dayOfMonth = '', end] = DATED_PATH.exec(path) ?? [];
+  const day = `${year}-${month.padStart(2, '0')}-${dayOfMonth.padStart(2, '0')}`;
+  if (!isDay(day) || GLOB_CHARACTER.test(lead + (end ?? ''))) return undefined;
+  // Numbers that touch can only be padded.
+  const monthPart = afterYear && afterMonth ? EITHER_PADDING.month : '{MM}';
+  const date = `{yyyy}${afterYear}${monthPart}${afterMonth}${afterMonth ? EITHER_PADDING.day : '{dd}'}`;
+  return { day, lead, pattern: date + (end ?? '*'), numbers: [month, dayOfMonth] };
+}
+
+/** Only a number below 10 shows whether it is padded. */
+function paddingOf(numbers: readonly string[]): 'padded' | 'bare' | 'both' | undefined {
+  const isPadded = numbers.some((number) => number.startsWith('0'));
+  const isBare = numbers.some((number) => number.length === 1);
+  if (isPadded) return isBare ? 'both' : 'padded';
+  return isBare ? 'bare' : undefined;
+}
+
+/** Settles the padding that the numbers show. A month and a day of one date are taken to be written alike. */
+function withPadding(pattern: string, months: readonly string[], days: readonly string[]): string {
+  const month = { padded: '{MM}', bare: '{M}', both: EITHER_PADDING.month };
+  const day = { padded: '{dd}', bare: '{d}', both: EITHER_PADDING.day };
+  // With hyphens and no sign to the contrary, a date is ISO 8601.
+  const unshown = pattern.startsWith(`{yyyy}-${month.both}-`) ? 'padded' : 'both';
+  return pattern
+    .replaceAll(month.both, month[paddingOf(months) ?? paddingOf(days) ?? unshown])
+    .replaceAll(day.both, day[paddingOf(days) ?? paddingOf(months) ?? unshown])
+    .replace('{yyyy}-{MM}-{dd}', '{date}');
+}
+
+function sharedBy(texts: readonly string[]): string | undefined {
+  return texts.every((text) => text === texts[0]) ? texts[0] : undefined;
+}
+
+/** The lead of `2018/11/2018-11-01.json` repeats the year and the month, and must move with them. */
+function leadPattern(paths: readonly DatedPath[]): string | undefined {
+  const months: string[] = [];
+  const leads = paths.map(({ lead, day }) => {
+    const [year, month] = day.split('-');
+    const yearAndMonth = new RegExp(
+      `(?<![\\da-zA-Z])${year}(?:([-/_]?|/\\w+=)(${month}|${Number(month)}))?(?!\\d)`,
+      'g',
+    );
+    return lead.replace(yearAndMonth, (_, between?: string, written?: string) => {
+      if (written === undefined) return '{yyyy}';
+      months.push(written);
+      return `{yyyy}${between}${between ? EITHER_PADDING.month : '{MM}'}`;
+    });
+  });
+  const moving = sharedBy(leads);
+  return moving === undefined ? sharedBy(paths.map(({ lead }) => lead)) : withPadding(moving, months, []);
 }
 
 /** Finds the pattern that makes each date a batch, if it would take in every one of `locations` under `folder`. */
 export function guessDatedLayout(folder: Location, locations: Location[]): DatedLayout | undefined {
-  const paths = locations.map((location) => datedPath(location.slice(folder.length)));
-  const pattern = paths[0]?.pattern;
-  if (!pattern || paths.some((path) => path?.pattern !== pattern)) return undefined;
-  const days = [...new Set(paths.flatMap((path) => path?.day ?? []))].sort();
+  const names = locations.map((location) => location.slice(folder.length));
+  const paths = names.flatMap((name) => epochPath(name) ?? datedPath(name) ?? []);
+  const lead = leadPattern(paths);
+  const date = sharedBy(paths.map((path) => path.pattern));
+  if (paths.length < names.length || lead === undefined || date === undefined) return undefined;
+  const written = (part: 0 | 1): string[] => paths.map(({ numbers }) => numbers[part]);
+  const pattern = lead + withPadding(date, written(0), written(1));
+  const days = [...new Set(paths.map((path) => path.day))].sort();
   const [firstDay = '', lastDay = ''] = [days[0], days.at(-1)];
   return { pattern, firstDay, lastDay, emptyDays: dayNumber(lastDay) - dayNumber(firstDay) + 1 - days.length };
 }

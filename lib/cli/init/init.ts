@@ -15,7 +15,7 @@ import { writeOutputFile } from '../output/file.js';
 import { describeBytes, plural } from '../output/numbers.js';
 import { type DatedLayout, guessDatedLayout } from './batches.js';
 import { type ColumnGuesses, type ColumnProfile, guessColumns, guessFolderDimensions } from './columns.js';
-import { jobFields } from './job-fields.js';
+import { idTypeOf, jobFields } from './job-fields.js';
 import { globBesideJobFile, jobNameOf, writtenFrom } from './paths.js';
 
 export interface InitOptions extends Pick<InputOptions, 'columns' | 'separator' | 'encoding' | 'decimal'> {
@@ -54,7 +54,7 @@ function describeGuesses({ time, ids, dimensions, amounts }: ColumnGuesses, { da
   return [
     ['batches', dated ? `one a day, by ${dated.pattern}${gaps}` : 'one, of the whole input'],
     ['time', time ? `${time.name}, such as ${quote(time.values[0] ?? '')}; days are cut in UTC` : noTime],
-    ['ids', list(ids)],
+    ['ids', list(ids, (id) => (idTypeOf(id) ? `${id.name} (whole numbers, so idType is long)` : id.name))],
     ['dimensions', list(dimensions, ({ name, distinct }) => `${name} (${plural(distinct, 'value')})`)],
     ['sums', list(amounts)],
   ];

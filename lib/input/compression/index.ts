@@ -17,7 +17,7 @@ const SIGNATURES = {
   '7z': /^377abcaf271c/,
   rar: /^526172211a07/,
 };
-const SIGNATURE_BYTES = 10;
+export const SIGNATURE_BYTES = 10;
 
 export type Compression = keyof typeof SIGNATURES;
 

@@ -37,7 +37,8 @@ function shortestSingle(single: number): number {
 
 /** The shortest digits that read back exactly, spelled as pandas and DuckDB write them to CSV: 17850.0, 1e-05. */
 function floatText(value: number): string {
-  if (Number.isNaN(value)) return 'nan';
+  // NaN is how pandas and NumPy say that a value is missing, and empty text is null.
+  if (Number.isNaN(value)) return '';
   if (value < 0 || Object.is(value, -0)) return `-${floatText(-value)}`;
   if (value === Infinity) return 'inf';
   if (value >= 1e16 || (value > 0 && value < 1e-4)) return value.toExponential().replace(/-(\d)$/, '-0$1');

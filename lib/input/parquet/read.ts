@@ -3,7 +3,7 @@ import { DecimalMark } from '../../kernel/abi/values.js';
 import type { Location, Storage } from '../../storage/storage.js';
 import { findColumn, missingColumnError } from '../column-names.js';
 import { ConstantColumns, folderColumns } from '../folder-columns.js';
-import type { InputObject, InputSource, RowSink, Split, SplitOutcome } from '../source.js';
+import type { ColumnRequest, InputObject, InputSource, RowSink, Split, SplitOutcome } from '../source.js';
 import { ChunkBytes } from './chunk-bytes.js';
 import { isFractional } from './conversion.js';
 import { BlockFetcher } from './fetcher.js';
@@ -21,7 +21,9 @@ export async function readParquetSplit(source: InputSource, split: Split, sink: 
   const { object } = split;
   const { location } = object;
   const footer = await readFooter(source.storage, object);
-  const { selections, folders } = selectColumns(source, leavesOf(footer.schema), location);
+  // A file with no rows need have no columns, as pandas writes an empty frame.
+  const wanted = footer.rowGroups.length === 0 ? [] : source.columns;
+  const { selections, folders } = selectColumns(wanted, leavesOf(footer.schema), location);
   sink.engine.exports.setDecimalMark(decimalMarkOf(source, selections, location));
   sink.begin(split.start);
 
@@ -61,14 +63,14 @@ export async function readParquetSplit(source: InputSource, split: Split, sink: 
 
 /** Finds each requested column in the file, or else among the folders above it. */
 function selectColumns(
-  source: InputSource,
+  wanted: readonly ColumnRequest[],
   leaves: readonly Leaf[],
   location: Location,
 ): { selections: Selection[]; folders: Map<number, string | null> } {
   const above = folderColumns(location);
   const selections: Selection[] = [];
   const folders = new Map<number, string | null>();
-  for (const [column, { name, uses }] of source.columns.entries()) {
+  for (const [column, { name, uses }] of wanted.entries()) {
     const field = findField(name, leaves, location);
     if (field) {
       const { leaf, lookup } = field;

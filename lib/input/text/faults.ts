@@ -1,10 +1,13 @@
-import { quote } from '../../common/errors.js';
+import { MAX_QUOTED_LENGTH, quote } from '../../common/errors.js';
 import { CellEncoding, MAX_JSON_DEPTH, MAX_RECORD_BYTES, ScanStop } from '../../kernel/abi/scan.js';
 import type { BadRow } from '../source.js';
 import { decodeText } from './encoding.js';
 
 /** More than a message shows. */
 const EXCERPT_BYTES = 400;
+/** How much of a line to show before its fault, and at its end. */
+const LEAD_BYTES = 48;
+const SEARCHED_BYTES = 1 << 16;
 const LIMIT = `${MAX_RECORD_BYTES >> 20} MiB`;
 
 /** The cause of a bad row that must not be skipped, since the rows below it would be misread. */
@@ -26,7 +29,7 @@ export function describeFault(
   columns: string[],
   expectedFields: string | undefined,
 ): Pick<BadRow, 'cause' | 'detail'> {
-  const record = excerpt(text);
+  const record = recordExcerpt(text, stop === ScanStop.Encoding && at === 0 ? firstInvalidByte(text) : at);
   const here = excerpt(text.subarray(at));
   const column = `column ${quote(columns[detail] ?? '')}`;
   const found = at >= text.length ? 'the end of the file' : here === '""' ? 'the end of the line' : here;
@@ -79,10 +82,37 @@ export function describeFault(
   }
 }
 
+function isLineEnd(byte: number): boolean {
+  return byte === 0x0a || byte === 0x0d;
+}
+
+/** A record's start and, if that stops short of it, the text round the fault; or the line's end, if it has no place. */
+function recordExcerpt(text: Uint8Array, at: number): string {
+  const start = excerpt(text);
+  const lineEnd = text.findIndex(isLineEnd);
+  const firstEnd = lineEnd < 0 ? text.length : lineEnd;
+  const place = at > 0 ? Math.min(at, text.length) : firstEnd;
+  if (place <= firstEnd && (firstEnd <= MAX_QUOTED_LENGTH || place <= LEAD_BYTES)) return start;
+  let from = Math.max(0, place - LEAD_BYTES);
+  from += text.subarray(from, place).findLastIndex(isLineEnd) + 1;
+  while (from < place && isContinuation(text[from] ?? 0)) from++;
+  const near = excerpt(text.subarray(from));
+  return near === '""' ? start : `${start} … ${near}`;
+}
+
+function firstInvalidByte(text: Uint8Array): number {
+  const [valid = ''] = Buffer.from(text.subarray(0, SEARCHED_BYTES)).toString().split('\ufffd', 1);
+  return Buffer.byteLength(valid);
+}
+
+function isContinuation(byte: number): boolean {
+  return byte >> 6 === 0b10;
+}
+
 /** The first line of `text`, quoted. */
 function excerpt(text: Uint8Array): string {
   const start = text.subarray(0, EXCERPT_BYTES);
-  let end = start.findIndex((byte) => byte === 0x0a || byte === 0x0d);
+  let end = start.findIndex(isLineEnd);
   // Cut before an ASCII byte, so as not to cut a character in two.
   if (end < 0) end = start.length < EXCERPT_BYTES ? start.length : start.findLastIndex((byte) => byte < 0x80);
   return quote(decodeText(start.subarray(0, end), CellEncoding.Utf8OrWindows1252));

@@ -1,6 +1,6 @@
 import { DataError } from '../../common/errors.js';
 import { JsonLayout } from '../../kernel/abi/scan.js';
-import { findColumn } from '../column-names.js';
+import { findColumn, matchingColumns, spellingsOf } from '../column-names.js';
 import { decodeText } from './encoding.js';
 import type { Head } from './open.js';
 import type { KernelSetup, Scanner, TextLayout } from './scanner.js';
@@ -9,6 +9,12 @@ const SAMPLE_BYTES = 1 << 16;
 const SAMPLE_RECORDS = 32;
 const SAMPLE_DEPTH = 8;
 const STRING_OR_BRACE = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|[{}]/g;
+
+/** Where the columns' values are. Every path but the `strict` ones is also found in other spellings. */
+interface Paths {
+  columnOfPath: Map<string, number>;
+  strict: string[];
+}
 
 interface PathEnd {
   node: number;
@@ -19,7 +25,8 @@ interface PathEnd {
 export function jsonLayout(head: Head): TextLayout {
   const text = head.text.slice(head.start, SAMPLE_BYTES);
   const layout = arrangementOf(text);
-  const names = [...new Set(firstObjects(text, head).flatMap((record) => leafPaths(record, undefined, 0)))];
+  const records = firstObjects(text, head).map((record) => leafPaths(record, undefined, 0));
+  const names = [...new Set(records.flat())];
   return {
     format: layout === JsonLayout.Compact ? 'jsonl' : 'json',
     names,
@@ -27,7 +34,7 @@ export function jsonLayout(head: Head): TextLayout {
     dataStart: head.start,
     // Only a reader that saw an array open can tell that it was cut short.
     isSplittable: layout !== JsonLayout.Array,
-    start: (setup, columns) => startScanner(setup, layout, columns, names, head),
+    start: (setup, columns) => startScanner(setup, layout, columns, pathsOf(columns, names, records, head), head),
   };
 }
 
@@ -68,15 +75,23 @@ function leafPaths(value: unknown, path: string | undefined, depth: number): str
   );
 }
 
-function startScanner(setup: KernelSetup, layout: JsonLayout, columns: string[], names: string[], head: Head): Scanner {
-  const kernel = setup.engine.exports;
-  const columnOfPath = new Map(columns.map((name, column) => [name, column]));
+/** `records` holds the names in each of the first records. Two spellings in one record are two fields. */
+function pathsOf(columns: string[], names: string[], records: string[][], { location }: Head): Paths {
+  const paths: Paths = { columnOfPath: new Map(columns.map((name, column) => [name, column])), strict: [] };
   for (const [column, name] of columns.entries()) {
-    const spelling = names[findColumn(name, names, head.location) ?? -1];
-    if (spelling !== undefined && !columnOfPath.has(spelling)) columnOfPath.set(spelling, column);
+    const spellings = spellingsOf(name, names);
+    const areFields = records.some((own) => spellings.filter((spelling) => own.includes(spelling)).length > 1);
+    const best = names[(areFields ? findColumn(name, names, location) : matchingColumns(name, names)[0]) ?? -1] ?? name;
+    if (!paths.columnOfPath.has(best)) paths.columnOfPath.set(best, column);
+    if (areFields) paths.strict.push(name, best);
   }
+  return paths;
+}
+
+function startScanner(setup: KernelSetup, layout: JsonLayout, columns: string[], paths: Paths, head: Head): Scanner {
+  const kernel = setup.engine.exports;
   const root = setup.allocations.adopt(kernel.newJsonNode(-1));
-  const leaves = addPaths(setup, root, columnOfPath);
+  const leaves = addPaths(setup, root, paths);
   kernel.configureJson(layout, root);
 
   const scanner: Scanner = {
@@ -104,7 +119,7 @@ function startScanner(setup: KernelSetup, layout: JsonLayout, columns: string[],
 }
 
 /** A dot in a path is a step into an object or part of a key, so `a.b` is reached both by `a` then `b` and by `a.b`. */
-function addPaths({ engine, allocations }: KernelSetup, root: number, columnOfPath: Map<string, number>): PathEnd[] {
+function addPaths({ engine, allocations }: KernelSetup, root: number, { columnOfPath, strict }: Paths): PathEnd[] {
   const kernel = engine.exports;
   const nodes = new Map<string, number>();
   const nodeOf = (steps: string[]): number => {
@@ -114,9 +129,11 @@ function addPaths({ engine, allocations }: KernelSetup, root: number, columnOfPa
     if (known !== undefined) return known;
     const node = allocations.adopt(kernel.newJsonNode(columnOfPath.get(path) ?? -1));
     nodes.set(path, node);
+    const isLoose = !strict.some((name) => `${name}.`.startsWith(`${path}.`));
     for (const cut of steps.keys()) {
       const key = Buffer.from(steps.slice(cut).join('.'));
-      allocations.adopt(kernel.newJsonEdge(nodeOf(steps.slice(0, cut)), allocations.copy(key), key.length, node));
+      const parent = nodeOf(steps.slice(0, cut));
+      allocations.adopt(kernel.newJsonEdge(parent, allocations.copy(key), key.length, node, isLoose));
     }
     return node;
   };

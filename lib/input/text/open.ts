@@ -1,6 +1,7 @@
+import { DataError } from '../../common/errors.js';
 import { type CellEncoding, MAX_RECORD_BYTES } from '../../kernel/abi/scan.js';
 import type { Location } from '../../storage/storage.js';
-import { compressionOf, decompress } from '../compression/index.js';
+import { compressionOf, decompress, SIGNATURE_BYTES } from '../compression/index.js';
 import type { InputObject, InputOptions } from '../source.js';
 import { checkGuess, chooseEncoding, ENCODING_SIGNATURE_BYTES, transcode } from './encoding.js';
 import { PeekableReader, type StoredReader } from './readers.js';
@@ -8,6 +9,8 @@ import { PeekableReader, type StoredReader } from './readers.js';
 const HEAD_BYTES = 1 << 16;
 /** A title, a header and a few rows. */
 const HEAD_LINES = 16;
+/** Firehose gzips what CloudWatch Logs has gzipped already. */
+const MAX_LAYERS = 3;
 const UTF8_MARK = '\xef\xbb\xbf';
 
 /** The start of an object's text. All that is detected follows from it, so every split comes to the same view. */
@@ -36,15 +39,17 @@ export async function openText(stored: StoredReader, object: InputObject, option
   const { location } = object;
   let reader = new PeekableReader(stored);
   try {
-    const compression = compressionOf(await reader.peek(Math.min(HEAD_BYTES, object.size)));
-    if (compression) {
+    let layers = 0;
+    for (let compression = compressionOf(await reader.peek(Math.min(HEAD_BYTES, object.size))); compression; ) {
+      if (++layers > MAX_LAYERS) throw new DataError(`${location} is compressed more than ${MAX_LAYERS} times over.`);
       stored.plannedEnd = object.size;
       reader = new PeekableReader(await decompress(compression, reader, location));
+      compression = compressionOf(await reader.peek(SIGNATURE_BYTES));
     }
     const { cells, from } = chooseEncoding(await reader.peek(ENCODING_SIGNATURE_BYTES), options.encoding, location);
     if (from) reader = new PeekableReader(transcode(reader, from, location));
     const head = await readHead(reader, location, cells);
-    return { reader, head, isCompressed: compression !== undefined, isAsStored: !compression && !from };
+    return { reader, head, isCompressed: layers > 0, isAsStored: layers === 0 && !from };
   } catch (error) {
     await reader.close();
     throw error;

@@ -33,6 +33,18 @@ export enum ColumnTrait {
   List = 1,
   /** Some value started or ended with a space. */
   Padded = 2,
+  /** Some cell was a list, if only of one item. */
+  InList = 4,
+}
+
+/** Ways to write an id, which hash apart as text. Each is a bit. */
+export enum IdShape {
+  Integer = 1,
+  WholeFloat = 2,
+  LowerUuid = 4,
+  UpperUuid = 8,
+  LowerHex = 16,
+  UpperHex = 32,
 }
 
 /** Why a row is not counted. */

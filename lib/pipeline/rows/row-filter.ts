@@ -25,6 +25,8 @@ const MAY_BE_GROUPED = /^\s*[+-]?[1-9]\d{0,2}\.\d{3}\s*$/;
 export class RowFilter {
   readonly #columns: string[];
   readonly #matches: (values: Values) => boolean;
+  /** Per column: the most items that a list had, in a row that was kept. */
+  readonly #longestLists: number[] = [];
   /** Whether some cached verdict may rest on the decimal mark of the object at hand. */
   #usedMark = false;
 
@@ -55,18 +57,27 @@ export class RowFilter {
     }
   }
 
+  /** The filter's columns in which a row that it kept had a list of at least `items`. */
+  listColumns(items: number): string[] {
+    return this.#columns.filter((_, column) => (this.#longestLists[column] ?? 0) >= items);
+  }
+
   #keeps(row: number): boolean {
-    const choices = this.#columns.map((_, column): Values => {
-      const value = cellValue(this.engine, this.cells, column, row);
-      return !Array.isArray(value) ? [value] : value.length > 0 ? value : [null];
-    });
+    const values = this.#columns.map((_, column) => cellValue(this.engine, this.cells, column, row));
+    const choices = values.map(
+      (value): Values => (!Array.isArray(value) ? [value] : value.length > 0 ? value : [null]),
+    );
     if (choices.reduce((product, values) => product * values.length, 1) > MAX_KEYS_PER_ROW) {
       throw new Undecidable({
         cause: 'lists too long for input.where',
         detail: `they have more than ${MAX_KEYS_PER_ROW} combinations`,
       });
     }
-    return this.#anyMatches(choices, []);
+    if (!this.#anyMatches(choices, [])) return false;
+    values.forEach((value, column) => {
+      if (Array.isArray(value)) this.#longestLists[column] = Math.max(this.#longestLists[column] ?? 0, value.length);
+    });
+    return true;
   }
 
   #anyMatches(choices: Values[], chosen: Values): boolean {

@@ -8,6 +8,7 @@ import type { Engine } from '../../kernel/engine.js';
 import type { Location } from '../../storage/storage.js';
 import { pause } from '../pause.js';
 import type { Context } from '../steps.js';
+import { IdSampler } from './id-sampler.js';
 import { describeRowFault } from './row-faults.js';
 import { RowFilter } from './row-filter.js';
 import { showsShortenedIds, textIdColumns } from './shortened-ids.js';
@@ -28,6 +29,7 @@ export class AggregatingSink implements RowSink {
   readonly #columns: string[];
   readonly #spill: () => Promise<void>;
   readonly #filter: RowFilter | undefined;
+  readonly #ids: IdSampler;
   readonly #tally = emptyTally();
   readonly #shortenedColumns = new Set<string>();
   #isFirstBatch = true;
@@ -47,6 +49,7 @@ export class AggregatingSink implements RowSink {
     this.#columns = columns.map(({ name }) => name);
     this.#spill = spill;
     this.#filter = where === undefined ? undefined : new RowFilter(engine, this.cells, where);
+    this.#ids = new IdSampler(engine, textIdColumns(context.job.schema.metrics), this.#columns);
     const timeColumn = time ? this.#columns.indexOf(time.column) : NO_COLUMN;
     kernel.setRowSource(this.cells, timeColumn, date === undefined ? NO_DAY : dayNumber(date));
     kernel.startUpdates(Math.min(MAX_TABLE_BYTES, context.memoryBytes * MEMORY_SHARE_FOR_TABLE));
@@ -57,7 +60,8 @@ export class AggregatingSink implements RowSink {
     kernel.clearFaults();
     this.#filter?.mark(rowCount, (row) => ({ ...placeOf(row), location: this.location }));
     this.#tally.roundedValues += kernel.checkRows(rowCount);
-    if (this.#isFirstBatch) this.#sampleIds(rowCount);
+    if (this.#isFirstBatch) this.#findShortenedIds(rowCount);
+    this.#ids.sample(rowCount);
     for (let row = 0; row < rowCount; ) {
       row = kernel.addRows(row, rowCount);
       if (kernel.needsSpill()) await this.#spill();
@@ -67,7 +71,7 @@ export class AggregatingSink implements RowSink {
     await pause(this.#context.signal);
   }
 
-  #sampleIds(rowCount: number): void {
+  #findShortenedIds(rowCount: number): void {
     this.#isFirstBatch = false;
     for (const name of textIdColumns(this.#context.job.schema.metrics)) {
       if (showsShortenedIds(this.engine, this.cells, this.#columns.indexOf(name), rowCount))
@@ -105,6 +109,7 @@ export class AggregatingSink implements RowSink {
   begin(firstRecord: number): void {
     this.firstRecord = firstRecord;
     this.#isFirstBatch = true;
+    this.#ids.startObject();
     this.#filter?.startObject();
   }
 
@@ -117,7 +122,9 @@ export class AggregatingSink implements RowSink {
     const having = (trait: ColumnTrait): string[] => this.#columns.filter((_, at) => kernel.columnHasTrait(at, trait));
     return {
       ...this.#tally,
-      listColumns: having(ColumnTrait.List),
+      listColumns: [...having(ColumnTrait.List), ...(this.#filter?.listColumns(2) ?? [])],
+      anyListColumns: [...having(ColumnTrait.InList), ...(this.#filter?.listColumns(1) ?? [])],
+      idForms: this.#ids.forms(),
       paddedColumns: having(ColumnTrait.Padded),
       shortenedColumns: [...this.#shortenedColumns],
       emptyValues: Object.fromEntries(empty.filter(([, count]) => count > 0)),

@@ -2,7 +2,8 @@
 import { DataError } from '../../common/errors.js';
 import type { BadRow } from '../../input/source.js';
 import type { Location } from '../../storage/storage.js';
-import type { RowCounts } from '../../store/manifest.js';
+import type { IdForm, RowStatistics } from '../../store/manifest.js';
+import { areOnOnePath } from './unpaired-lists.js';
 
 const SAMPLES_KEPT = 5;
 
@@ -10,8 +11,10 @@ export interface PlacedRow extends BadRow {
   location: Location;
 }
 
-/** RowCounts whose samples are not text yet, since a split does not know which line of the file it starts on. */
-export interface Tally extends Omit<RowCounts, 'badRowSamples'> {
+/** Statistics whose samples are not text yet, since a split does not know which line of the file it starts on. */
+export interface Tally extends Omit<RowStatistics, 'badRowSamples'> {
+  /** Columns in which some row had a list, if only of one item. */
+  anyListColumns?: string[];
   samples: PlacedRow[];
 }
 
@@ -35,8 +38,14 @@ function addCounts(a: Record<string, number>, b: Record<string, number>): Record
   return Object.fromEntries([...sums].sort(([first], [second]) => (first < second ? -1 : 1)));
 }
 
-function unite(a: readonly string[], b: readonly string[]): string[] {
+function unite<Name extends string>(a: readonly Name[] = [], b: readonly Name[] = []): Name[] {
   return [...new Set([...a, ...b])].sort();
+}
+
+function uniteForms(a: Tally['idForms'] = {}, b: Tally['idForms'] = {}): Record<string, IdForm[]> {
+  const forms = new Map(Object.entries(a));
+  for (const [column, own] of Object.entries(b)) forms.set(column, unite(forms.get(column), own));
+  return Object.fromEntries([...forms].sort(([first], [second]) => (first < second ? -1 : 1)));
 }
 
 /** The first few in the input, so that the choice does not depend on the splits. */
@@ -67,6 +76,8 @@ export function addTallies(total: Tally, next: Tally, linesBefore: number): Tall
     emptyValues: addCounts(total.emptyValues, next.emptyValues),
     roundedValues: total.roundedValues + next.roundedValues,
     listColumns: unite(total.listColumns, next.listColumns),
+    anyListColumns: unite(total.anyListColumns, next.anyListColumns),
+    idForms: uniteForms(total.idForms, next.idForms),
     paddedColumns: unite(total.paddedColumns, next.paddedColumns),
     shortenedColumns: unite(total.shortenedColumns, next.shortenedColumns),
     samples: firstRows([...total.samples, ...next.samples.map((row) => shiftRow(row, linesBefore))]),
@@ -77,8 +88,10 @@ function describeRow({ location, unit, line, cause, detail }: PlacedRow): string
   return `${location}, ${unit} ${line}: ${cause}: ${detail.replace(/[^.?]$/, '$&.')}`;
 }
 
-export function rowCountsOf({ samples, ...counts }: Tally): RowCounts {
-  return { ...counts, badRowSamples: samples.map(describeRow) };
+export function rowCountsOf({ samples, anyListColumns = [], ...counts }: Tally): RowStatistics {
+  // A field that only one item of a list has looks like a list of one.
+  const sparse = anyListColumns.filter((column) => counts.listColumns.some((other) => areOnOnePath(column, other)));
+  return { ...counts, listColumns: unite(counts.listColumns, sparse), badRowSamples: samples.map(describeRow) };
 }
 
 /** A row that stops the run. */

@@ -16,6 +16,7 @@ import { type DayRun, DaySelection, dayFilter } from './days.js';
 import { driftWarnings } from './drift.js';
 import { chooseGrain, type GrainChoice } from './grains.js';
 import { SchemaHistory } from './history.js';
+import { idFormWarnings } from './id-forms.js';
 import { type Layout, layOut } from './lanes.js';
 import { unpairedListWarnings } from './lists.js';
 import { emptyStoreWarning, otherJobWarnings } from './origin.js';
@@ -95,6 +96,10 @@ export async function planMerge(
     ...history.warnings,
     ...driftWarnings(relevant, spec, dataset.schema),
     ...unpairedListWarnings(relevant, request),
+    ...idFormWarnings(
+      lanes.map(({ metric }) => metric.name),
+      relevant,
+    ),
   ];
   if (batches.length === 0) warnings.unshift(await emptyStoreWarning(storage, dataset));
   if (!days.has(null) && manifests.some((manifest) => manifest.days.includes(null))) {

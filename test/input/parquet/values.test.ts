@@ -64,7 +64,7 @@ describe('a value has the text that DuckDB writes to CSV', () => {
       expect(
         rows.map((row) => row[column]),
         name,
-      ).toEqual(expected.map((row) => row[column] || null));
+      ).toEqual(expected.map((row) => (row[column] === 'nan' ? null : row[column] || null)));
     }
   });
 });

@@ -114,3 +114,55 @@ describe('a bad JSON record', () => {
     expect([read.rows.flat(), faultsOf(read)]).toEqual([['1', '2'], [[2, 'not a JSON object']]]);
   });
 });
+
+describe('another spelling of a key', () => {
+  const lead = '{"userId":"first"}\n'.repeat(40);
+
+  test.each(['userID', 'UserId', 'user_id', 'USER-ID', 'user\\u005fid', 'userid'])('is read: %s', async (key) => {
+    for (const before of ['', lead]) {
+      for (const splitBytes of [Infinity, 50]) {
+        const rows = await rowsOf(`${before}{"userId":"a"}\n{"${key}":"b"}\n{"${key}":"c"}`, ['userId'], {
+          splitBytes,
+        });
+        expect(rows.flat().slice(-3)).toEqual(['a', 'b', 'c']);
+      }
+    }
+  });
+
+  test('is read at each step of a path, and among the items of a list', async () => {
+    const content = `${lead}{"Geo":{"cityName":"x"},"items":[{"sku":1},{"SKU":2}]}`;
+    expect((await rowsOf(content, ['geo.city_name', 'items.sku'])).at(-1)).toEqual(['x', ['1', '2']]);
+  });
+
+  test('never displaces the name itself, and is no other name', async () => {
+    const records = [
+      '{"userId":"a","user_id":"x"}',
+      '{"user_id":"x","userId":"b"}',
+      '{"user_id":{"n":1}}',
+      '{"_userId":"x","userIds":"x","use_rId":"x","user__id":"x","user":"x"}',
+    ];
+    expect((await rowsOf(lead + records.join('\n'), ['userId'])).flat().slice(40)).toEqual(['a', 'b', null, null]);
+  });
+
+  test('is a field of its own if a record at the start has both, or the job asks for both', async () => {
+    expect((await rowsOf('{"userId":"a","user_id":1}\n{"user_id":2}', ['userId'])).flat()).toEqual(['a', null]);
+    expect(await rowsOf('{"userId":"a"}\n{"user_id":2}', ['userId', 'user_id'])).toEqual([
+      ['a', null],
+      [null, '2'],
+    ]);
+  });
+});
+
+test.each([
+  ['a JSON line', `{"pad":"${'é'.repeat(300)}","id":oops}`, {}, /é+\\",\\"id\\":oops}/],
+  ['an indented record', '{\n "id": 1,\n "x": oops\n}\n', {}, /x\\": oops/],
+  ['a row with a field too many', `id,pad\n1,2\n1,${'x'.repeat(300)},extra\n`, {}, /x,extra"$/],
+  [
+    'a row that is not UTF-8',
+    Buffer.from(`a,id,b\n${'x'.repeat(300)},caf\xe9,${'y'.repeat(300)}\n`, 'latin1'),
+    { encoding: 'utf-8' },
+    /x,café,y/,
+  ],
+])('the message about %s shows the text at the fault', async (_, content, options, shown) => {
+  expect((await readContent(content, ['id'], options)).bad[0].detail).toMatch(shown);
+});

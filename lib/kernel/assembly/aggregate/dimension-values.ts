@@ -1,10 +1,11 @@
 // The values that one row has for a dimension: a list's items, or the pieces of a split.
-import { ColumnTrait, Splitter } from '../../abi/aggregate';
-import { CELL_BYTES } from '../../abi/cells';
+import { Splitter } from '../../abi/aggregate';
+import { CELL_BYTES, CellKind } from '../../abi/cells';
 import { compareBytes } from '../memory/byte-buffer';
-import { cellLength, cellPointer, itemCount, itemOf, NULL_CELL, textCell } from '../rows/cells';
+import { cellKind, cellLength, cellPointer, itemCount, itemOf, NULL_CELL, textCell } from '../rows/cells';
 import { writeUtf8 } from '../scan/encoding';
 import { Dimension } from './job';
+import { listTraits } from './traits';
 import { codePointAt, encodedLength, wordCharacter } from './unicode';
 
 /** Lower-casing turns two bytes into three at worst. */
@@ -71,7 +72,7 @@ function reserveWords(dimension: Dimension, cell: u64): void {
 /** Fills `dimension.values`. A row with no value goes under null. */
 export function collectValues(dimension: Dimension, cell: u64): void {
   dimension.values.length = 0;
-  if (itemCount(cell) > 1) dimension.traits |= ColumnTrait.List;
+  if (cellKind(cell) === CellKind.List) dimension.traits |= listTraits(cell);
   if (dimension.splitter === Splitter.Words) reserveWords(dimension, cell);
   for (let index = 0; index < itemCount(cell); index++) {
     const start = cellPointer(itemOf(cell, index));

@@ -1,6 +1,7 @@
 export { addRows } from './add-rows';
 export { checkRows, countEmptyValues } from './check-rows';
 export { clearFaults, faultyRowCount, nextBadRow, rowFault, rowFaultColumn, rowFaultDetail } from './faults';
+export { sampleIdShapes } from './id-shapes';
 export {
   addDimension,
   addGrain,

@@ -1,5 +1,5 @@
 // What a distinct metric makes of a cell that is not plain text: ids of another type, lists of ids, and sketches.
-import { ColumnTrait, Feed, RowFault } from '../../abi/aggregate';
+import { Feed, RowFault } from '../../abi/aggregate';
 import { CellKind } from '../../abi/cells';
 import { ValueFault } from '../../abi/values';
 import { ByteBuffer } from '../memory/byte-buffer';
@@ -11,6 +11,7 @@ import { addToken, clearSlot, SLOT_BYTES, tokenOfBytes } from '../sketch/slot';
 import { readLong } from '../values/long';
 import { setFault } from './faults';
 import { Metric, Reading } from './job';
+import { listTraits } from './traits';
 import { toUtf16 } from './unicode';
 
 const INTEGER = memory.data(<i32>SLACK_BYTES, 16);
@@ -61,7 +62,7 @@ function trySketch(metric: Metric, item: u64): bool {
 export function prepareIds(metric: Metric, cell: u64, row: i32): Reading {
   const isSketch = metric.feed === Feed.Sketches;
   let found = false;
-  if (itemCount(cell) > 1) metric.traits |= ColumnTrait.List;
+  if (cellKind(cell) === CellKind.List) metric.traits |= listTraits(cell);
   for (let index = 0; index < itemCount(cell); index++) {
     const item = itemOf(cell, index);
     if (isSketch ? trySketch(metric, item) : hashId(metric, item, metric.preparedAt(row))) found = true;

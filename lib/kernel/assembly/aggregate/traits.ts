@@ -17,6 +17,11 @@ export function paddingOf(cell: u64): i32 {
   return hasAtAnEnd(cellPointer(cell), cellLength(cell), SPACE);
 }
 
+// @inline
+export function listTraits(list: u64): i32 {
+  return cellLength(list) > 1 ? ColumnTrait.InList | ColumnTrait.List : ColumnTrait.InList;
+}
+
 /** Looking at each new key of the full grain costs far less than looking at each row. */
 export function noteKeyTraits(key: usize): void {
   if (load<u8>(key) !== 0) return;

@@ -3,8 +3,8 @@
 //   node:  0        4            8         12
 //          | column | first edge | is seen |            column is -1 where no path ends
 //
-//   edge:  0     4            8       12          16
-//          | key | key length | child | next edge |
+//   edge:  0     4            8       12          16         20
+//          | key | key length | child | next edge | is loose |     a loose edge takes other spellings of its key
 //
 //   memo:  0                           32     36       40       44      48     52
 //          | `"key": ` as it was typed | mask | length | parent | child | next |
@@ -15,6 +15,7 @@ import { allocate, allocateZeroed } from '../memory/heap';
 import { VECTOR_BYTES } from '../memory/vectors';
 import { COLON } from '../values/characters';
 import { repeated } from './bytes';
+import { isSameName } from './spellings';
 
 const NODE_COLUMN = 0;
 const NODE_FIRST_EDGE = 4;
@@ -25,7 +26,8 @@ const EDGE_KEY = 0;
 const EDGE_KEY_LENGTH = 4;
 const EDGE_CHILD = 8;
 const EDGE_NEXT = 12;
-const EDGE_BYTES: usize = 16;
+const EDGE_IS_LOOSE = 16;
+const EDGE_BYTES: usize = 20;
 
 const MEMO_TEXT_BYTES: usize = 32;
 const MEMO_MASK = 32;
@@ -54,8 +56,9 @@ export function newJsonNode(column: i32): usize {
 }
 
 /** The caller releases it. */
-export function newJsonEdge(parent: usize, key: usize, keyLength: usize, child: usize): usize {
+export function newJsonEdge(parent: usize, key: usize, keyLength: usize, child: usize, isLoose: bool): usize {
   const edge = allocate(EDGE_BYTES);
+  store<bool>(edge, isLoose, EDGE_IS_LOOSE);
   store<usize>(edge, key, EDGE_KEY);
   store<usize>(edge, keyLength, EDGE_KEY_LENGTH);
   store<usize>(edge, child, EDGE_CHILD);
@@ -89,6 +92,19 @@ export function childOf(parent: usize, key: usize, keyLength: usize): usize {
   let edge = load<usize>(parent, NODE_FIRST_EDGE);
   while (edge !== 0 && !hasKey(edge, key, keyLength)) edge = load<usize>(edge, EDGE_NEXT);
   return edge === 0 ? 0 : load<usize>(edge, EDGE_CHILD);
+}
+
+/** The one node that a key leads to as another spelling, or 0. */
+export function looseChildOf(parent: usize, key: usize, keyLength: usize): usize {
+  let child: usize = 0;
+  for (let edge = load<usize>(parent, NODE_FIRST_EDGE); edge !== 0; edge = load<usize>(edge, EDGE_NEXT)) {
+    if (!isSameName(load<usize>(edge, EDGE_KEY), load<usize>(edge, EDGE_KEY_LENGTH), key, keyLength)) continue;
+    const own = load<usize>(edge, EDGE_CHILD);
+    const isRival = child !== 0 && (columnOf(own) < 0 || columnOf(own) !== columnOf(child));
+    if (isRival || !load<bool>(edge, EDGE_IS_LOOSE)) return 0;
+    child = own;
+  }
+  return child;
 }
 
 // @inline

@@ -3,7 +3,7 @@
 
 import { CELL_BYTES, CellKind } from '../../abi/cells';
 import { MAX_JSON_DEPTH, ScanStop } from '../../abi/scan';
-import { cellAddress, cellKind, cellLength, cellPointer, makeCell, NULL_CELL, textCell } from '../rows/cells';
+import { cellAddress, cellKind, cellLength, cellPointer, isNull, makeCell, NULL_CELL, textCell } from '../rows/cells';
 import { CLOSE_SQUARE, COLON, COMMA, isDigit, OPEN_SQUARE, SPACE } from '../values/characters';
 import { cells, lines } from './batch';
 import { byteAt, QUOTE } from './bytes';
@@ -12,6 +12,7 @@ import {
   childOf,
   columnOf,
   hasChildren,
+  looseChildOf,
   matchesMemo,
   memoChild,
   memoFor,
@@ -92,23 +93,32 @@ function readKey(from: usize, parent: usize, memo: usize): usize {
   if (byteAt(opening) !== QUOTE) return fail(ScanStop.JsonSyntax, opening);
   const key = opening + 1;
   let at = findStringStop(key);
-  let child: usize = 0;
+  let name = textCell(key, <i32>(at - key));
   if (byteAt(at) === QUOTE) {
-    if (parent !== 0) child = childOf(parent, key, at - key);
     at++;
   } else {
     at = skipRestOfString(at);
     if (at === 0) return 0;
-    const name = parent === 0 ? UNREADABLE_CELL : decodeString(key, at - 1);
-    if (name < LONE_SURROGATE_CELL) child = childOf(parent, cellPointer(name), cellLength(name));
+    if (parent !== 0) name = decodeString(key, at - 1);
   }
   at = skipSpace(at);
   if (byteAt(at) !== COLON) return fail(ScanStop.JsonSyntax, at);
   at = skipSpace(at + 1);
+  const isWanted = parent !== 0 && name < LONE_SURROGATE_CELL;
+  let child = isWanted ? childOf(parent, cellPointer(name), cellLength(name)) : 0;
+  const loose = isWanted && child === 0 ? looseChildOf(parent, cellPointer(name), cellLength(name)) : 0;
+  if (loose !== 0 && takesOtherSpelling(loose, at)) child = loose;
   if (child !== 0) setJsonNodeSeen(child, true);
-  // Matching a memo counts no lines.
-  writeMemo(memo, from, at, parent, child, lines === firstLine);
+  // Matching a memo counts no lines, and another spelling is judged record by record.
+  writeMemo(memo, from, at, parent, child, lines === firstLine && loose === 0);
   return at;
+}
+
+/** Another spelling never displaces a value of the name itself, and an object under it is some other field. */
+function takesOtherSpelling(node: usize, value: usize): bool {
+  if (columnOf(node) < 0) return true;
+  if (byteAt(value) === OPEN_BRACE) return false;
+  return arrayDepth > 0 || isNull(load<u64>(cellAddress(cells, columnOf(node), row)));
 }
 
 /** Plain strings and unsigned numbers, which most values are, need no call. */

@@ -1,0 +1,45 @@
+// Other spellings of a JSON key: `userId`, `userID`, `user_id` and `User-Id` are one name.
+import { isDigit, MINUS, SPACE } from '../values/characters';
+import { byteAt } from './bytes';
+
+const UNDERSCORE = 0x5f;
+const UPPER_A = 0x41;
+const CASE_BIT = 0x20;
+const LETTERS: u32 = 26;
+
+// @inline
+function isUpper(byte: i32): bool {
+  return <u32>(byte - UPPER_A) < LETTERS;
+}
+
+// @inline
+function folded(byte: i32): i32 {
+  if (byte === MINUS || byte === SPACE) return UNDERSCORE;
+  return isUpper(byte) ? byte | CASE_BIT : byte;
+}
+
+/** Whether a capital starts a word at `at`, which is not a name's first byte. */
+// @inline
+function startsWord(at: usize): bool {
+  return isUpper(byteAt(at)) && (isUpper(byteAt(at - 1) ^ CASE_BIT) || isDigit(byteAt(at - 1)));
+}
+
+// @inline
+function joinsWords(at: usize): bool {
+  return folded(byteAt(at)) === UNDERSCORE && folded(byteAt(at - 1)) !== UNDERSCORE;
+}
+
+export function isSameName(first: usize, firstLength: usize, second: usize, secondLength: usize): bool {
+  let a: usize = 0;
+  let b: usize = 0;
+  while (a < firstLength && b < secondLength) {
+    if (folded(byteAt(first + a)) === folded(byteAt(second + b))) {
+      a++;
+      b++;
+    } else if (a === 0) return false;
+    else if (joinsWords(first + a) && startsWord(second + b)) a++;
+    else if (joinsWords(second + b) && startsWord(first + a)) b++;
+    else return false;
+  }
+  return a === firstLength && b === secondLength;
+}
