@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import type { Job } from '../pipeline/job.js';
 import { splitS3 } from '../storage/location.js';
 import type { Location } from '../storage/storage.js';
+import { storedSchemaOf } from '../store/row-settings.js';
 import type { Dataset } from '../store/schema.js';
 
 export const FUNCTION_NAMES = ['control', 'plan', 'map', 'reduce', 'commit', 'query'] as const;
@@ -48,7 +49,14 @@ export function inBuckets<Fields extends JobFields>(job: Fields, inputBucket: st
 
 /** A digest of each field, with the buckets left out, so that a caller can tell which fields differ. */
 export function jobDigests(job: JobFields): Record<string, string> {
-  return Object.fromEntries(Object.entries(inBuckets(job, '', '')).map(([field, value]) => [field, digest(value)]));
+  const fields = Object.entries(inBuckets(job, '', '')).map(([field, value]) => [field, digest(value)]);
+  return { ...Object.fromEntries(fields), ...(job.input && { rowSettings: rowSettingsDigestOf(job) }) };
+}
+
+/** Undefined for a dataset that is not a whole job. */
+export function rowSettingsDigestOf(job: JobFields): string | undefined {
+  const { rowSettings } = storedSchemaOf(job);
+  return rowSettings && digest(rowSettings);
 }
 
 /** Not the project's usual checksum, which is asynchronous and so out of a construct's reach. */

@@ -25,14 +25,12 @@ export function retentionRemote(target: Dataset | string, options: RetentionOpti
 }
 
 async function ask(target: Dataset | string, event: QuestionEvent): Promise<Answer> {
-  return answerOf(await invokeQueryFunction(await functionNameOf(target), event));
-}
-
-async function functionNameOf(target: Dataset | string): Promise<string> {
-  if (typeof target === 'string') return target;
-  const { findDeployment } = await import('./stack.js');
+  if (typeof target === 'string') return answerOf(await invokeQueryFunction(target, event));
+  const { findDeployment, undeployedEditWarnings } = await import('./stack.js');
   const { name, store, schema } = target;
-  return (await findDeployment({ name, store, schema })).queryFunctionName;
+  const deployment = await findDeployment({ name, store, schema });
+  const answer = await answerOf(await invokeQueryFunction(deployment.queryFunctionName, event));
+  return { ...answer, warnings: [...undeployedEditWarnings(deployment, target), ...answer.warnings] };
 }
 
 export async function answerOf(response: QueryResponse): Promise<Answer> {

@@ -3,11 +3,20 @@ import { quote, UsageError } from '../common/errors.js';
 import { isS3, splitS3 } from '../storage/location.js';
 import { awsClientConfig } from '../storage/s3/client-config.js';
 import { awsFailure } from '../storage/s3/failure.js';
-import { type DeployedEnvironment, functionName, type JobFields, jobDigests } from './deployed-job.js';
+import { ROW_SETTINGS } from '../store/row-settings.js';
+import {
+  type DeployedEnvironment,
+  functionName,
+  type JobFields,
+  jobDigests,
+  rowSettingsDigestOf,
+} from './deployed-job.js';
 
 export interface Deployment {
   stateMachineArn: string;
   queryFunctionName: string;
+  /** Of the settings that choose rows. A stack deployed by an earlier release has none. */
+  rowSettingsDigest: string | undefined;
 }
 
 const DEPLOY = 'cdk deploy -c job=<job file>';
@@ -25,7 +34,21 @@ export async function findDeployment(job: JobFields): Promise<Deployment> {
         `Deploy it again (${DEPLOY}), or leave out --remote.`,
     );
   }
-  return { stateMachineArn: environment.SKETCHTREE_STATE_MACHINE, queryFunctionName };
+  return {
+    stateMachineArn: environment.SKETCHTREE_STATE_MACHINE,
+    queryFunctionName,
+    rowSettingsDigest: JSON.parse(environment.SKETCHTREE_JOB_DIGESTS).rowSettings,
+  };
+}
+
+/** The function compares what is stored with the job that was deployed, and cannot see a later edit. */
+export function undeployedEditWarnings({ rowSettingsDigest }: Deployment, job: JobFields): string[] {
+  const own = rowSettingsDigestOf(job);
+  if (!own || !rowSettingsDigest || own === rowSettingsDigest) return [];
+  return [
+    `This job and the deployed one, which gave the answer, differ in one of ${ROW_SETTINGS.map(({ name }) => name).join(', ')}. ` +
+      `Deploy it again (${DEPLOY}), and run the stored days again.`,
+  ];
 }
 
 async function environmentOf(FunctionName: string, jobName: string): Promise<DeployedEnvironment> {
@@ -51,6 +74,6 @@ function differingFields(job: JobFields, environment: DeployedEnvironment): stri
     store: splitS3(job.store).bucket !== environment.SKETCHTREE_STORE_BUCKET,
   };
   return Object.entries(jobDigests(job))
-    .filter(([field, digest]) => deployed[field] !== digest || otherBucket[field])
+    .filter(([field, digest]) => field !== 'rowSettings' && (deployed[field] !== digest || otherBucket[field]))
     .map(([field]) => field);
 }
