@@ -24,7 +24,10 @@ const FOLDS: ((name: string) => string)[] = [
 /** Those of `names` that are `wanted` in any spelling. */
 export function spellingsOf(wanted: string, names: readonly string[]): string[] {
   const loosest = FOLDS.slice(-2).map((fold) => ({ fold, folded: fold(wanted) }));
-  return names.filter((name) => loosest.some(({ fold, folded }) => fold(name) === folded));
+  // Folding every name of every small file is slow, and all spellings have the same letters and digits.
+  const letters = new RegExp(['^', ...(wanted.normalize().match(/[a-z\d]/gi) ?? []), '$'].join('[^a-z\\d]*'), 'i');
+  const candidates = names.filter((name) => letters.test(name.normalize()));
+  return candidates.filter((name) => loosest.some(({ fold, folded }) => fold(name) === folded));
 }
 
 /** The positions of the names that fit `wanted` best: exactly, or else in another spelling. */

@@ -162,7 +162,9 @@ describe('two fields of one list', () => {
     ["items.sku = 'hat' and tags = 'x'", 'user', undefined],
   ])('are warned of where they must pair: %s, counting %s', async (where, column, named) => {
     const fields = { input: { where }, metrics: { users: { type: 'theta', column } } };
-    const { warnings } = await runHere(jobOver({ a: records([{ user: 'u', tags: ['x', 'y'], items }]) }, fields));
+    const job = jobOver({ a: records([{ user: 'u', tags: ['x', 'y'], items }]) }, fields);
+    const { warnings } = await runHere(job);
+    expect((await query(job, {})).warnings).toEqual(named ? [expect.stringContaining(`${named} are not paired`)] : []);
     expect(warnings).toEqual(named ? [expect.stringContaining(`${named} are not paired: input.where`)] : []);
   });
 

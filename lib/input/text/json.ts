@@ -80,7 +80,8 @@ function pathsOf(columns: string[], names: string[], records: string[][], { loca
   const paths: Paths = { columnOfPath: new Map(columns.map((name, column) => [name, column])), strict: [] };
   for (const [column, name] of columns.entries()) {
     const spellings = spellingsOf(name, names);
-    const areFields = records.some((own) => spellings.filter((spelling) => own.includes(spelling)).length > 1);
+    const areFields =
+      spellings.length > 1 && records.some((own) => spellings.filter((spelling) => own.includes(spelling)).length > 1);
     const best = names[(areFields ? findColumn(name, names, location) : matchingColumns(name, names)[0]) ?? -1] ?? name;
     if (!paths.columnOfPath.has(best)) paths.columnOfPath.set(best, column);
     if (areFields) paths.strict.push(name, best);

@@ -1,9 +1,9 @@
 /** Counting rows, and naming the bad ones. */
 import { DataError } from '../../common/errors.js';
 import type { BadRow } from '../../input/source.js';
+import { areOnOnePath } from '../../query/plan/lists.js';
 import type { Location } from '../../storage/storage.js';
 import type { IdForm, RowStatistics } from '../../store/manifest.js';
-import { areOnOnePath } from './unpaired-lists.js';
 
 const SAMPLES_KEPT = 5;
 

@@ -1,27 +1,15 @@
 /** Each field of a list's items is read as a list of its own, so nothing says which values stood in one item. */
 import { quote } from '../../common/errors.js';
-import { type Filter, filterColumns, parseFilter } from '../../filter/index.js';
+import { areOnOnePath, columnsTestedTogether, relatedLists } from '../../query/plan/lists.js';
 import type { Job } from '../job.js';
-
-export function areOnOnePath(a: string, b: string): boolean {
-  return a.split('.')[0] === b.split('.')[0];
-}
-
-function alternativesOf(filter: Filter): Filter[] {
-  return filter.kind === 'or' ? filter.parts.flatMap(alternativesOf) : [filter];
-}
 
 /** Warns of the lists that the job's ids, dimensions and filter would need paired. */
 export function unpairedListWarnings({ schema, input }: Job, listColumns: readonly string[]): string[] {
-  const relatedAmong = (columns: readonly string[]): string[] => {
-    const lists = listColumns.filter((column) => columns.includes(column));
-    return lists.filter((a) => lists.some((b) => a !== b && areOnOnePath(a, b)));
-  };
+  const relatedAmong = (columns: readonly string[]): string[] =>
+    relatedLists(listColumns.filter((column) => columns.includes(column)));
   const stored = [...schema.dimensions, ...schema.metrics].flatMap(({ column }) => column ?? []);
-  const filters = input.where === undefined ? [] : alternativesOf(parseFilter(input.where, 'input.where'));
   const unpaired = relatedAmong(stored);
-  const filtered = filters.flatMap((filter) => {
-    const tested = filterColumns(filter);
+  const filtered = columnsTestedTogether(input.where).flatMap((tested) => {
     const related = relatedAmong([...tested, ...stored]);
     return related.filter((column) => tested.some((own) => related.includes(own) && areOnOnePath(own, column)));
   });

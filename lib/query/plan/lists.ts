@@ -1,13 +1,26 @@
 /** Each field of a list is read as a list of its own, so a question that relates two of them mixes up the items. */
 import { describeDays } from '../../common/days.js';
 import { quote } from '../../common/errors.js';
-import { filterColumns, parseFilter } from '../../filter/index.js';
+import { type Filter, filterColumns, parseFilter } from '../../filter/index.js';
 import { UNDATED_BATCH } from '../../store/layout.js';
 import type { Manifest } from '../../store/manifest.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
 import type { MergeRequest } from './plan.js';
 
-const rootOf = (column: string): string | undefined => column.split('.', 1)[0];
+export function areOnOnePath(a: string, b: string): boolean {
+  return a.split('.', 1)[0] === b.split('.', 1)[0];
+}
+
+/** Those of the lists that share a path with another. */
+export function relatedLists(lists: readonly string[]): string[] {
+  return lists.filter((a) => lists.some((b) => a !== b && areOnOnePath(a, b)));
+}
+
+/** The columns of each side of the filter's `or`. Any item may pass any side, so two sides need no pairing. */
+export function columnsTestedTogether(where: string | undefined): string[][] {
+  const sidesOf = (filter: Filter): Filter[] => (filter.kind === 'or' ? filter.parts.flatMap(sidesOf) : [filter]);
+  return where ? sidesOf(parseFilter(where, 'input.where')).map(filterColumns) : [[]];
+}
 
 export function unpairedListWarnings(
   manifests: readonly Manifest[],
@@ -18,20 +31,21 @@ export function unpairedListWarnings(
   // Sets are filled apart, so the fields of one never meet those of another.
   const common = { by, filter: { kind: 'and' as const, parts: filter ? [filter] : [] } };
   const uses = lanes.map((lane) => ({ lane, keys: keyColumnsOf({ ...common, lanes: [lane] }) }));
-  const filtered = new Map<string | undefined, string[]>([[undefined, []]]);
+  const filtered = new Map<string | undefined, string[][]>();
   const unpaired = new Set<string>();
   const batches = new Set<string>();
   for (const { batch, schema, statistics } of withLists) {
     const where = schema.rowSettings?.['input.where'];
-    if (where && !filtered.has(where)) filtered.set(where, filterColumns(parseFilter(where, 'input.where')));
+    const sides = filtered.get(where) ?? columnsTestedTogether(where);
+    filtered.set(where, sides);
     for (const { lane, keys } of uses) {
       const used = [
-        ...(filtered.get(where) ?? []),
         ...schema.dimensions.filter(({ name }) => keys.includes(name)).map(({ column }) => column),
         schema.metrics.find(({ name }) => name === lane.metric.name)?.column,
       ];
-      const lists = statistics.listColumns.filter((column) => used.includes(column));
-      for (const column of lists.filter((a) => lists.some((b) => a !== b && rootOf(a) === rootOf(b)))) {
+      const listsOf = (side: string[]) =>
+        statistics.listColumns.filter((own) => used.includes(own) || side.includes(own));
+      for (const column of sides.map(listsOf).flatMap(relatedLists)) {
         unpaired.add(column);
         if (batch !== UNDATED_BATCH) batches.add(batch);
       }

@@ -1,7 +1,7 @@
 // The paths that a job asks for, as a graph from keys to columns, and memos of the keys met so far.
 //
-//   node:  0        4            8         12
-//          | column | first edge | is seen |            column is -1 where no path ends
+//   node:  0        4            8         16     24
+//          | column | first edge | is seen | ends |     column is -1 where no path ends; `ends` filters its edges' keys
 //
 //   edge:  0     4            8       12          16         20
 //          | key | key length | child | next edge | is loose |     a loose edge takes other spellings of its key
@@ -15,12 +15,13 @@ import { allocate, allocateZeroed } from '../memory/heap';
 import { VECTOR_BYTES } from '../memory/vectors';
 import { COLON } from '../values/characters';
 import { repeated } from './bytes';
-import { isSameName } from './spellings';
+import { endsBit, isSameName } from './spellings';
 
 const NODE_COLUMN = 0;
 const NODE_FIRST_EDGE = 4;
 const NODE_IS_SEEN = 8;
-const NODE_BYTES: usize = 12;
+const NODE_ENDS = 16;
+const NODE_BYTES: usize = 24;
 
 const EDGE_KEY = 0;
 const EDGE_KEY_LENGTH = 4;
@@ -64,6 +65,7 @@ export function newJsonEdge(parent: usize, key: usize, keyLength: usize, child: 
   store<usize>(edge, child, EDGE_CHILD);
   store<usize>(edge, load<usize>(parent, NODE_FIRST_EDGE), EDGE_NEXT);
   store<usize>(parent, edge, NODE_FIRST_EDGE);
+  store<u64>(parent, load<u64>(parent, NODE_ENDS) | endsBit(key, keyLength), NODE_ENDS);
   return edge;
 }
 
@@ -95,7 +97,13 @@ export function childOf(parent: usize, key: usize, keyLength: usize): usize {
 }
 
 /** The one node that a key leads to as another spelling, or 0. */
+// @inline
 export function looseChildOf(parent: usize, key: usize, keyLength: usize): usize {
+  // Long and indented keys have no memo, so they come here in every record.
+  return (load<u64>(parent, NODE_ENDS) & endsBit(key, keyLength)) === 0 ? 0 : searchLoosely(parent, key, keyLength);
+}
+
+function searchLoosely(parent: usize, key: usize, keyLength: usize): usize {
   let child: usize = 0;
   for (let edge = load<usize>(parent, NODE_FIRST_EDGE); edge !== 0; edge = load<usize>(edge, EDGE_NEXT)) {
     if (!isSameName(load<usize>(edge, EDGE_KEY), load<usize>(edge, EDGE_KEY_LENGTH), key, keyLength)) continue;

@@ -5,6 +5,7 @@ import { byteAt } from './bytes';
 const UNDERSCORE = 0x5f;
 const UPPER_A = 0x41;
 const CASE_BIT = 0x20;
+const ENDS_MIXER = 11;
 const LETTERS: u32 = 26;
 
 // @inline
@@ -27,6 +28,12 @@ function startsWord(at: usize): bool {
 // @inline
 function joinsWords(at: usize): bool {
   return folded(byteAt(at)) === UNDERSCORE && folded(byteAt(at - 1)) !== UNDERSCORE;
+}
+
+/** One of 64 bits, by a name's first and last bytes, which all its spellings share. */
+// @inline
+export function endsBit(name: usize, length: usize): u64 {
+  return (<u64>1) << (<u64>(ENDS_MIXER * (byteAt(name) | CASE_BIT) + (byteAt(name + length - 1) | CASE_BIT)));
 }
 
 export function isSameName(first: usize, firstLength: usize, second: usize, secondLength: usize): bool {
