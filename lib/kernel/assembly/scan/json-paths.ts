@@ -1,7 +1,7 @@
 // The paths that a job asks for, as a graph from keys to columns, and memos of the keys met so far.
 //
-//   node:  0        4            8         16     24
-//          | column | first edge | is seen | ends |     column is -1 where no path ends; `ends` filters its edges' keys
+//   node:  0        4            8         12            16     24
+//          | column | first edge | is seen | longest key | ends |     column is -1 where no path ends
 //
 //   edge:  0     4            8       12          16         20
 //          | key | key length | child | next edge | is loose |     a loose edge takes other spellings of its key
@@ -20,6 +20,8 @@ import { endsBit, isSameName } from './spellings';
 const NODE_COLUMN = 0;
 const NODE_FIRST_EDGE = 4;
 const NODE_IS_SEEN = 8;
+/** These two sum up the keys of a node's edges, so that most other keys need no comparing. */
+const NODE_LONGEST_KEY = 12;
 const NODE_ENDS = 16;
 const NODE_BYTES: usize = 24;
 
@@ -65,6 +67,7 @@ export function newJsonEdge(parent: usize, key: usize, keyLength: usize, child: 
   store<usize>(edge, child, EDGE_CHILD);
   store<usize>(edge, load<usize>(parent, NODE_FIRST_EDGE), EDGE_NEXT);
   store<usize>(parent, edge, NODE_FIRST_EDGE);
+  store<usize>(parent, max(load<usize>(parent, NODE_LONGEST_KEY), keyLength), NODE_LONGEST_KEY);
   store<u64>(parent, load<u64>(parent, NODE_ENDS) | endsBit(key, keyLength), NODE_ENDS);
   return edge;
 }
@@ -100,6 +103,7 @@ export function childOf(parent: usize, key: usize, keyLength: usize): usize {
 // @inline
 export function looseChildOf(parent: usize, key: usize, keyLength: usize): usize {
   // Long and indented keys have no memo, so they come here in every record.
+  if (keyLength > 2 * load<usize>(parent, NODE_LONGEST_KEY)) return 0;
   return (load<u64>(parent, NODE_ENDS) & endsBit(key, keyLength)) === 0 ? 0 : searchLoosely(parent, key, keyLength);
 }
 
