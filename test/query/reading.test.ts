@@ -6,7 +6,6 @@ import { localQueryContext } from '../../lib/query/context.js';
 import { answerOverlap, overlap } from '../../lib/query/overlap.js';
 import { answerQuery, query } from '../../lib/query/query.js';
 import { createStorage } from '../../lib/storage/index.js';
-import { RecentCache } from '../../lib/store/reader/cache.js';
 import { grainFiles, jobOver, manifestOf, parquetRows, runHere, USERS } from '../pipeline/support.js';
 import { tempFolder } from '../support/folders.js';
 import { cellsOf } from './events.js';
@@ -120,13 +119,6 @@ describe('what is cached', () => {
       await store.add('2026-03-01', usersFrom(0, users));
       expect((await query(store.job)).rows).toMatchObject([{ users }]);
     }
-  });
-
-  it('is dropped, least recently used first, once it is too large', async () => {
-    const cache = new RecentCache(10);
-    const loaded = [];
-    for (const key of 'abacab') await cache.fetch(key, 4, async () => loaded.push(key));
-    expect(loaded.join('')).toBe('abcb');
   });
 });
 

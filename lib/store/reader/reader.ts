@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { pMapIterable } from 'p-map';
 import { isS3, joinLocation } from '../../storage/location.js';
 import type { Location, Storage } from '../../storage/storage.js';
@@ -5,7 +6,6 @@ import { type Catalog, type CatalogEntry, readCatalog, readManifest } from '../c
 import { verifyChecksum } from '../json.js';
 import type { DataFile, Manifest } from '../manifest.js';
 import { BufferPool } from './buffers.js';
-import { RecentCache } from './cache.js';
 import { type Chunk, parseFooter, type RowGroup } from './footer.js';
 import { type PackedValues, unpackChunk } from './page.js';
 
@@ -30,8 +30,22 @@ const MAX_GAP_BYTES = 32 * 1024;
 /** In stored bytes. */
 const CACHE_BYTES = 8 * 1024 * 1024;
 
-const manifests = new RecentCache<Manifest>(CACHE_BYTES);
-const footers = new RecentCache<RowGroup[]>(CACHE_BYTES);
+const manifests = new LRUCache<string, Manifest>({ maxSize: CACHE_BYTES });
+const footers = new LRUCache<string, RowGroup[]>({ maxSize: CACHE_BYTES });
+
+/** Only for what never changes under its key. */
+async function cached<Value extends object>(
+  cache: LRUCache<string, Value>,
+  key: string,
+  size: number,
+  load: () => Promise<Value>,
+): Promise<Value> {
+  const known = cache.get(key);
+  if (known) return known;
+  const value = await load();
+  cache.set(key, value, { size });
+  return value;
+}
 
 /** Reads one store for one question, and checks every byte that it hands on against a checksum. */
 export class StoreReader {
@@ -55,11 +69,11 @@ export class StoreReader {
   manifest(entry: CatalogEntry): Promise<Manifest> {
     const { checksum, path, bytes } = entry.manifest;
     const load = () => readManifest(this.#storage, this.store, entry);
-    return manifests.fetch(`${checksum} ${this.store} ${path}`, bytes, load);
+    return cached(manifests, `${checksum} ${this.store} ${path}`, bytes, load);
   }
 
   rowGroups({ path, bytes, footerBytes, footerChecksum }: DataFile): Promise<RowGroup[]> {
-    return footers.fetch(`${footerChecksum} ${this.store} ${path}`, footerBytes, async () => {
+    return cached(footers, `${footerChecksum} ${this.store} ${path}`, footerBytes, async () => {
       const location = joinLocation(this.store, path);
       const footer = await this.#read(location, bytes - footerBytes, bytes);
       await verifyChecksum(location, footer, footerChecksum);
