@@ -1,10 +1,10 @@
 /** Planning a terabyte, against the limits of Step Functions and Lambda. */
-import { dryRunWith } from '../lib/pipeline/dry-run.js';
-import { parseJob } from '../lib/pipeline/job.js';
+import { dryRunWith } from '../lib/drivers/local/dry-run.js';
+import { UNDATED_BATCH } from '../lib/job/batches.js';
+import { parseJob } from '../lib/job/job.js';
 import { plan } from '../lib/pipeline/plan.js';
-import type { TaskRef } from '../lib/pipeline/steps.js';
+import type { TaskRef } from '../lib/pipeline/tasks/steps.js';
 import { readJson } from '../lib/store/json.js';
-import { UNDATED_BATCH } from '../lib/store/layout.js';
 import { atMost, duration, figure } from './report.js';
 import type { Bench, Report } from './section.js';
 import { withObjects } from './stand-in.js';

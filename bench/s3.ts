@@ -2,7 +2,7 @@
 import { createReadStream, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { parseJob } from '../lib/pipeline/job.js';
+import { parseJob } from '../lib/job/job.js';
 import type { DataFile } from './data/files.js';
 import { serveFile } from './file-server.js';
 import { atLeast, atMost, duration, figure, size, times } from './report.js';

@@ -1,8 +1,8 @@
 /** More workers, more rows and more keys. */
 import { linkSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseJob } from '../lib/pipeline/job.js';
-import type { BatchSummary } from '../lib/pipeline/steps.js';
+import { parseJob } from '../lib/job/job.js';
+import type { BatchSummary } from '../lib/pipeline/tasks/steps.js';
 import { createStorage } from '../lib/storage/index.js';
 import { alternate } from './measure.js';
 import { atLeast, atMost, duration, figure, size, times } from './report.js';

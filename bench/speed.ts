@@ -1,7 +1,7 @@
 /** One core against DuckDB and ClickHouse, on each kind of input. */
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { BatchSummary } from '../lib/pipeline/steps.js';
+import type { BatchSummary } from '../lib/pipeline/tasks/steps.js';
 import { type DataFile, messyRows } from './data/files.js';
 import { alternate } from './measure.js';
 import { describePeer, PEERS, type Peer, timePeer } from './peers.js';

@@ -1,9 +1,9 @@
+import { UNDATED_BATCH } from '../lib/job/batches.js';
 import { advance } from '../lib/pipeline/advance.js';
 import { commit } from '../lib/pipeline/commit.js';
 import { plan } from '../lib/pipeline/plan.js';
-import type { BatchSummary, Context, TaskRef, TaskStep } from '../lib/pipeline/steps.js';
+import type { BatchSummary, Context, TaskRef, TaskStep } from '../lib/pipeline/tasks/steps.js';
 import { readJson } from '../lib/store/json.js';
-import { UNDATED_BATCH } from '../lib/store/layout.js';
 import type { ProcessOptions } from './measure.js';
 import type { TaskRequest, TaskUsage } from './scripts/task.js';
 import { runScript } from './scripts.js';

@@ -1,8 +1,8 @@
 /** The job that every section runs, and the check of its answers. */
 import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { JobFile } from '../lib/pipeline/job.js';
-import type { BatchSummary } from '../lib/pipeline/steps.js';
+import type { JobFile } from '../lib/job/job.js';
+import type { BatchSummary } from '../lib/pipeline/tasks/steps.js';
 import { openDuckDb, sqlText } from '../test/support/duckdb.js';
 import { timeSketchtree } from './measure.js';
 

@@ -1,7 +1,7 @@
 import { checkShape } from '../lib/common/shape.js';
+import { commitEventShape } from '../lib/drivers/remote/events.js';
+import { reachStep } from '../lib/drivers/remote/execution.js';
 import { commit } from '../lib/pipeline/commit.js';
-import { commitEventShape } from '../lib/remote/events.js';
-import { reachStep } from '../lib/remote/execution.js';
 import { deployedContext } from './support/deployment.js';
 import { logger, metrics, observed } from './support/observe.js';
 

@@ -1,7 +1,7 @@
 import { checkShape } from '../lib/common/shape.js';
-import { UP_TO_DATE_METRIC } from '../lib/remote/deployed-job.js';
-import { controlEventShape, executionInputShape } from '../lib/remote/events.js';
-import { finishExecution, restartOrFail, startExecution } from '../lib/remote/execution.js';
+import { UP_TO_DATE_METRIC } from '../lib/drivers/remote/deployed-job.js';
+import { controlEventShape, executionInputShape } from '../lib/drivers/remote/events.js';
+import { finishExecution, restartOrFail, startExecution } from '../lib/drivers/remote/execution.js';
 import { deployedContext } from './support/deployment.js';
 import { metrics, observed } from './support/observe.js';
 

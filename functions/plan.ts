@@ -1,8 +1,8 @@
 import { checkShape } from '../lib/common/shape.js';
+import { planEventShape } from '../lib/drivers/remote/events.js';
+import { reachStep } from '../lib/drivers/remote/execution.js';
 import { advance } from '../lib/pipeline/advance.js';
 import { plan } from '../lib/pipeline/plan.js';
-import { planEventShape } from '../lib/remote/events.js';
-import { reachStep } from '../lib/remote/execution.js';
 import { deployedContext } from './support/deployment.js';
 import { observed } from './support/observe.js';
 

@@ -1,5 +1,5 @@
-import { invokeQueryFunction } from '../lib/remote/query-invoke.js';
-import { serveQueryEvent } from '../lib/remote/query-service.js';
+import { invokeQueryFunction } from '../lib/drivers/remote/questions/invoke.js';
+import { serveQueryEvent } from '../lib/drivers/remote/questions/service.js';
 import { deployedContext } from './support/deployment.js';
 import { observed } from './support/observe.js';
 

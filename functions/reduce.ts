@@ -1,6 +1,6 @@
 import { checkShape } from '../lib/common/shape.js';
+import { taskEventShape } from '../lib/drivers/remote/events.js';
 import { reduce } from '../lib/pipeline/reduce.js';
-import { taskEventShape } from '../lib/remote/events.js';
 import { deployedContext } from './support/deployment.js';
 import { observed } from './support/observe.js';
 

@@ -2,7 +2,7 @@ import { Duration } from 'aws-cdk-lib';
 import { Alarm, ComparisonOperator, Metric, Stats, TreatMissingData } from 'aws-cdk-lib/aws-cloudwatch';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import type { Construct } from 'constructs';
-import { METRICS_NAMESPACE, UP_TO_DATE_METRIC } from '../lib/remote/deployed-job.js';
+import { METRICS_NAMESPACE, UP_TO_DATE_METRIC } from '../lib/drivers/remote/deployed-job.js';
 
 /** A day, the hour that a clock change adds, and an hour for one run to take longer than the last. */
 const MISSED_AFTER_HOURS = 26;

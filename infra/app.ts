@@ -4,8 +4,8 @@ import { App, CfnOutput, Stack } from 'aws-cdk-lib';
 import { Key } from 'aws-cdk-lib/aws-kms';
 import { Topic } from 'aws-cdk-lib/aws-sns';
 import { quote, SketchtreeError, UsageError } from '../lib/common/errors.js';
-import { loadJob } from '../lib/pipeline/job.js';
-import { resourceName } from '../lib/remote/deployed-job.js';
+import { resourceName } from '../lib/drivers/remote/deployed-job.js';
+import { loadJob } from '../lib/job/job.js';
 import { Sketchtree } from './sketchtree.js';
 
 const USAGE_EXIT_CODE = 2;

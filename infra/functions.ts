@@ -5,7 +5,6 @@ import { ArnFormat, Duration, Stack, Stage, Validations } from 'aws-cdk-lib';
 import { Architecture, Code, Function as LambdaFunction, Runtime } from 'aws-cdk-lib/aws-lambda';
 import type { ILogGroup } from 'aws-cdk-lib/aws-logs';
 import type { Construct } from 'constructs';
-import type { Job } from '../lib/pipeline/job.js';
 import {
   type DeployedEnvironment,
   FUNCTION_NAMES,
@@ -14,7 +13,8 @@ import {
   JOB_FILE,
   jobDigests,
   resourceName,
-} from '../lib/remote/deployed-job.js';
+} from '../lib/drivers/remote/deployed-job.js';
+import type { Job } from '../lib/job/job.js';
 import { allow, grantFunctionAccess, newRole } from './permissions.js';
 import type { Places } from './places.js';
 

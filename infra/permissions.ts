@@ -2,8 +2,8 @@
 import { Validations } from 'aws-cdk-lib';
 import { PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import type { Construct } from 'constructs';
-import type { FunctionName } from '../lib/remote/deployed-job.js';
-import { EXECUTIONS_FOLDER } from '../lib/remote/records.js';
+import type { FunctionName } from '../lib/drivers/remote/deployed-job.js';
+import { EXECUTIONS_FOLDER } from '../lib/drivers/remote/records.js';
 import type { StoreFolder } from '../lib/store/layout.js';
 import type { Place, Places } from './places.js';
 

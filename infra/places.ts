@@ -3,8 +3,8 @@ import type { IKey } from 'aws-cdk-lib/aws-kms';
 import { BlockPublicAccess, Bucket, BucketEncryption, type IBucket } from 'aws-cdk-lib/aws-s3';
 import type { Construct } from 'constructs';
 import { UsageError } from '../lib/common/errors.js';
-import { fixedPrefix } from '../lib/input/listing.js';
-import type { Job } from '../lib/pipeline/job.js';
+import { fixedPrefix } from '../lib/input/sources/files.js';
+import type { Job } from '../lib/job/job.js';
 import { isS3, splitS3 } from '../lib/storage/location.js';
 import type { SketchtreeProps } from './props.js';
 

@@ -2,7 +2,7 @@ import type { IKey } from 'aws-cdk-lib/aws-kms';
 import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
-import type { JobFile } from '../lib/pipeline/job.js';
+import type { JobFile } from '../lib/job/job.js';
 
 export interface SketchtreeProps {
   /** The path of a job file, or its content. Its input and its store must be on S3. */

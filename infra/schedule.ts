@@ -4,8 +4,8 @@ import { StepFunctionsStartExecution } from 'aws-cdk-lib/aws-scheduler-targets';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import type { Construct } from 'constructs';
 import { UsageError } from '../lib/common/errors.js';
-import type { Job } from '../lib/pipeline/job.js';
-import type { ExecutionInput } from '../lib/remote/events.js';
+import type { ExecutionInput } from '../lib/drivers/remote/events.js';
+import type { Job } from '../lib/job/job.js';
 
 /** The day follows from the scheduled time, not the clock, so a start that is late or repeated runs the same day. */
 export function createSchedule(scope: Construct, job: Job, stateMachine: IStateMachine): Schedule {

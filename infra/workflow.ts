@@ -8,7 +8,7 @@
  * Lists reach a Distributed Map through S3. A failure is recorded where it happens, and Finish throws its cause.
  * If the cause is that gc gave the run up, the batch goes back to Plan instead, a few times at most.
  */
-import type { FunctionName } from '../lib/remote/deployed-job.js';
+import type { FunctionName } from '../lib/drivers/remote/deployed-job.js';
 
 export interface WorkflowSettings {
   functionArns: Record<Exclude<FunctionName, 'query'>, string>;

@@ -1,24 +1,24 @@
 /** The `sketchtree` entry point. Whatever is exported here is promised for ever. */
 import { checkOptionNames, optionNames } from './common/option-names.js';
 import type { Table } from './common/table.js';
-import { type DryRun, type DryRunOptions, dryRun as planRun } from './pipeline/dry-run.js';
-import { gc as collect, type GcOptions } from './pipeline/gc.js';
-import type { Job } from './pipeline/job.js';
-import { type RunOptions, run as runHere } from './pipeline/run.js';
-import { status as readStatus, type StatusOptions } from './pipeline/status.js';
-import type { BatchSummary } from './pipeline/steps.js';
+import { type DryRun, type DryRunOptions, dryRun as planRun } from './drivers/local/dry-run.js';
+import { type RunOptions, run as runHere } from './drivers/local/run.js';
+import type { Job } from './job/job.js';
+import type { BatchSummary } from './pipeline/tasks/steps.js';
+import { gc as collect, type GcOptions } from './store/gc.js';
+import { status as readStatus, type StatusOptions } from './store/status.js';
 
 export { DataError, ServiceError, SketchtreeError, TransientError, UsageError } from './common/errors.js';
 export type { Cell, Column, Row, Table } from './common/table.js';
-export { type CountOptions, count } from './pipeline/count.js';
-export { type Job, type JobFile, loadJob, parseJob } from './pipeline/job.js';
-export type { Progress } from './pipeline/local-driver.js';
-export type { Answer, Explanation } from './query/answer.js';
+export { type CountOptions, count } from './drivers/local/count.js';
+export type { Progress } from './drivers/local/driver.js';
+export { overlapRemote, queryRemote, retentionRemote } from './drivers/remote/questions/ask.js';
+export { type Job, type JobFile, loadJob, parseJob } from './job/job.js';
+export type { Answer, Explanation } from './query/answer/answer.js';
 export type { NamedSet, OverlapOptions, QueryOptions, RetentionOptions } from './query/options.js';
 export { overlap } from './query/overlap.js';
 export { query } from './query/query.js';
 export { retention } from './query/retention.js';
-export { overlapRemote, queryRemote, retentionRemote } from './remote/query.js';
 
 export type { BatchSummary, DryRun, DryRunOptions, GcOptions, RunOptions, StatusOptions };
 
@@ -42,7 +42,7 @@ export async function run(job: Job, options: RunOptions = {}): Promise<BatchSumm
 /** As `run`, on the job's deployed stack. The AWS SDK loads on the first call. */
 export async function runRemote(job: Job, options: RunOptions = {}): Promise<BatchSummary[]> {
   checkOptionNames('runRemote', options, RUN_OPTIONS);
-  return (await import('./remote/run.js')).runRemote(job, options);
+  return (await import('./drivers/remote/run.js')).runRemote(job, options);
 }
 
 /** What the deployed job would do with the options of a run, and a model of its time and cost. It writes nothing. */

@@ -3,13 +3,13 @@ import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { type BuildOptions, build, type Metafile } from 'esbuild';
-import { jobJsonSchema } from '../lib/pipeline/job-file.js';
+import { jobJsonSchema } from '../lib/job/file.js';
 import { bundleFunctions } from './bundle-functions.js';
 import { bytecodePath, compileScript, URL_PARAMETER } from './launchers/cached-script.js';
 import { bundledLicences } from './licences.js';
 
 const DIST = 'dist';
-const SCRIPTS = { 'cli.script': 'lib/cli/main.ts', 'worker.script': 'lib/pipeline/worker.ts' };
+const SCRIPTS = { 'cli.script': 'lib/cli/main.ts', 'worker.script': 'lib/drivers/local/worker.ts' };
 
 const FOR_NODE: BuildOptions = {
   platform: 'node',
@@ -42,7 +42,7 @@ const BUNDLES: BuildOptions[] = [
     supported: { 'dynamic-import': false },
   },
   {
-    entryPoints: ['main.ts', 'style.css'].map((file) => ({ in: `lib/cli/report/page/${file}`, out: 'report-page' })),
+    entryPoints: ['main.ts', 'style.css'].map((file) => ({ in: `lib/pages/report/page/${file}`, out: 'report-page' })),
     minify: true,
   },
 ];

@@ -5,13 +5,19 @@ import { describe, expect, test } from 'vitest';
 
 /** From the top down. A file may import from its own part and from any part in a lower layer. */
 const LAYERS = [
-  ['lib/cli', 'functions', 'infra'],
+  ['functions', 'infra'],
+  ['lib/cli'],
   ['lib/index'],
-  ['lib/remote'],
+  ['lib/pages'],
+  ['lib/drivers'],
   ['lib/pipeline'],
   ['lib/query'],
-  ['lib/input', 'lib/store'],
-  ['lib/filter', 'lib/sketches', 'lib/storage'],
+  ['lib/store'],
+  ['lib/input'],
+  ['lib/job'],
+  ['lib/metrics'],
+  ['lib/expressions'],
+  ['lib/sketches', 'lib/storage'],
   ['lib/kernel'],
   ['lib/common'],
 ];
@@ -50,8 +56,8 @@ test('imports point one way', () => {
 describe('the check', () => {
   test.each([
     ['upwards', 'lib/store/a.ts', "import { plan } from '../pipeline/plan.js';"],
-    ['sideways', 'lib/store/a.ts', "import type {\n  Split,\n} from '../input/source.js';"],
-    ['on demand', 'lib/query/a.ts', "const { run } = await import('../remote/run.js');"],
+    ['sideways', 'lib/sketches/a.ts', "import type {\n  Storage,\n} from '../storage/storage.js';"],
+    ['on demand', 'lib/query/a.ts', "const { run } = await import('../drivers/remote/run.js');"],
     ['by a re-export', 'lib/common/a.ts', "export * from '../index.js';"],
     ['out of the product', 'lib/cli/a.ts', "import '../../test/support/random.js';"],
     ['from the sketches to Node', 'lib/sketches/a.ts', "import { readFile } from 'node:fs';"],

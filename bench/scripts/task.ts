@@ -1,9 +1,9 @@
 /** Runs one task, as a function would, and prints what it used. */
 import { existsSync, readFileSync } from 'node:fs';
-import type { Job } from '../../lib/pipeline/job.js';
+import type { Job } from '../../lib/job/job.js';
 import { map } from '../../lib/pipeline/map.js';
 import { reduce } from '../../lib/pipeline/reduce.js';
-import type { TaskRef, TaskStep } from '../../lib/pipeline/steps.js';
+import type { TaskRef, TaskStep } from '../../lib/pipeline/tasks/steps.js';
 import { createStorage } from '../../lib/storage/index.js';
 
 export interface TaskRequest {

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { MEBIBYTE } from '../../lib/common/units.js';
-import type { Context } from '../../lib/pipeline/steps.js';
-import { type DeployedEnvironment, inBuckets, JOB_FILE } from '../../lib/remote/deployed-job.js';
+import { MEBIBYTE } from '../../lib/common/numbers.js';
+import { type DeployedEnvironment, inBuckets, JOB_FILE } from '../../lib/drivers/remote/deployed-job.js';
+import type { Context } from '../../lib/pipeline/tasks/steps.js';
 import { createStorage } from '../../lib/storage/index.js';
 
 type LambdaEnvironment = DeployedEnvironment & Record<'LAMBDA_TASK_ROOT' | 'AWS_LAMBDA_FUNCTION_MEMORY_SIZE', string>;

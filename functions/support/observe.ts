@@ -1,6 +1,6 @@
 import { Logger } from '@aws-lambda-powertools/logger';
 import { Metrics } from '@aws-lambda-powertools/metrics';
-import { METRICS_NAMESPACE } from '../../lib/remote/deployed-job.js';
+import { METRICS_NAMESPACE } from '../../lib/drivers/remote/deployed-job.js';
 
 /** The part of Lambda's context that is logged. */
 interface Invocation {

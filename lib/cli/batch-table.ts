@@ -1,6 +1,6 @@
 import type { Cell, Column, Table } from '../common/table.js';
-import type { BatchSummary } from '../pipeline/steps.js';
-import { UNDATED_BATCH } from '../store/layout.js';
+import { UNDATED_BATCH } from '../job/batches.js';
+import type { BatchSummary } from '../pipeline/tasks/steps.js';
 
 type Field = keyof BatchSummary;
 

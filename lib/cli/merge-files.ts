@@ -1,12 +1,12 @@
 import { createReadStream } from 'node:fs';
 import { DataError, messageOf, ServiceError, UsageError } from '../common/errors.js';
+import { MEBIBYTE } from '../common/numbers.js';
 import type { Table } from '../common/table.js';
-import { MEBIBYTE } from '../common/units.js';
-import { estimateColumns, textColumn } from '../query/answer.js';
+import { estimateColumns, textColumn } from '../query/answer/answer.js';
 import { deserialize, recognize } from '../sketches/deserialize.js';
 import type { Estimate } from '../sketches/estimate.js';
 import { intersection, intersectionEstimate, union, unionAs } from '../sketches/operations.js';
-import { settingsOf } from '../sketches/settings.js';
+import { keepsSample, settingsOf } from '../sketches/settings.js';
 import type { Sketch } from '../sketches/sketch.js';
 import { isS3, resolveLocation } from '../storage/location.js';
 import { writeOutputFile } from './output/file.js';
@@ -76,12 +76,12 @@ function resized(sketch: Sketch, lgK: number | undefined): Sketch {
 /** A Theta sketch's size is only inferred, so a small one must not cost a large one its hashes. */
 function unite(sketches: Sketch[]): Sketch {
   const { settings } = sketches.reduce((a, b) => (b.settings.lgK > a.settings.lgK ? b : a));
-  return settings.type === 'theta' ? unionAs(settings, sketches) : union(sketches);
+  return keepsSample(settings) ? unionAs(settings, sketches) : union(sketches);
 }
 
 async function combine(sketches: Sketch[], { intersect, out }: MergeOptions): Promise<Estimate> {
   const [first, second] = sketches as [Sketch, ...Sketch[]];
-  if (intersect && second && first.settings.type !== 'theta') {
+  if (intersect && second && !keepsSample(first.settings)) {
     const limit = `The intersection of ${first.settings.type} sketches is only a count, of two of them`;
     if (sketches.length > 2 || out) throw new UsageError(`${limit}. Use Theta sketches for more, or for --out.`);
     return intersectionEstimate(first, second);

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { checkDay } from '../common/days.js';
 import { quote, UsageError } from '../common/errors.js';
-import { INPUT_FORMATS } from '../input/source.js';
+import { INPUT_FORMATS } from '../job/input-options.js';
 import { checkLocation } from '../storage/location.js';
 import { OUTPUT_FORMATS, outputFormatOf } from './output/print.js';
 import { paint } from './terminal.js';

@@ -1,5 +1,5 @@
-import type { Progress } from '../pipeline/local-driver.js';
-import { describeBytes, describeSeconds, grouped } from './output/numbers.js';
+import { describeBytes, describeSeconds, grouped } from '../common/numbers.js';
+import type { Progress } from '../drivers/local/driver.js';
 
 const REDRAW_MILLISECONDS = 100;
 /** The rate over a shorter time is mostly start-up. */

@@ -1,10 +1,10 @@
 /** What the commands query, overlap and retention have in common. */
 import type { Command } from 'commander';
 import { quote } from '../common/errors.js';
-import type { Answer, Explanation } from '../query/answer.js';
+import { describeBytes, grouped, plural } from '../common/numbers.js';
+import type { Answer, Explanation } from '../query/answer/answer.js';
 import type { Scope } from '../query/options.js';
 import { withDayRange, withOutput } from './options.js';
-import { describeBytes, grouped, plural } from './output/numbers.js';
 import { type OutputOptions, printTable } from './output/print.js';
 import { note } from './terminal.js';
 

@@ -15,6 +15,16 @@ export class DataError extends SketchtreeError {
   override name = 'DataError';
 }
 
+/** The input lacks a column that the job names. */
+export class MissingColumnError extends DataError {
+  constructor(
+    readonly column: string,
+    sentences: readonly (string | undefined)[],
+  ) {
+    super(sentences.filter(Boolean).join(' '));
+  }
+}
+
 /** A disk or a service refused, and will refuse again. */
 export class ServiceError extends SketchtreeError {
   override name = 'ServiceError';

@@ -16,3 +16,7 @@ export interface Table {
   /** Reasons to doubt the answer. */
   warnings: string[];
 }
+
+export function isSketchColumn({ kind }: Column): boolean {
+  return kind === 'sketch' || kind === 'pg-hll';
+}

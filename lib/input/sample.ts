@@ -1,12 +1,13 @@
 import { DataError } from '../common/errors.js';
+import type { InputFormat, InputOptions } from '../job/input-options.js';
 import { BATCH_ROWS, CELL_BYTES } from '../kernel/abi/cells.js';
 import { startEngine } from '../kernel/engine.js';
 import type { Storage } from '../storage/storage.js';
 import { type CellValue, cellValue } from './cell-values.js';
-import { matchingColumns } from './column-names.js';
-import { describeObject, readSplit } from './read.js';
-import type { InputFormat, InputObject, InputOptions, InputSource, RowSink } from './source.js';
-import { CHANGED_HEADER } from './text/faults.js';
+import { matchingColumns } from './formats/column-names.js';
+import { describeObject, readSplit } from './formats/read.js';
+import type { InputObject, InputSource, RowSink } from './formats/reader.js';
+import { CHANGED_HEADER } from './formats/text/faults.js';
 
 const MAX_ROWS = 2000;
 const MAX_COLUMNS = 200;

@@ -1,21 +1,29 @@
 /** Advance answers a driver's one question: this stage has run, so what is the next list of tasks? */
-import { DataError, quote, suggest } from '../common/errors.js';
-import type { SplitOutcome } from '../input/source.js';
+import { DataError, MissingColumnError, quote, suggest } from '../common/errors.js';
+import type { SplitOutcome } from '../input/formats/reader.js';
+import { grainsOf } from '../job/job.js';
 import { encodeJson, readJson } from '../store/json.js';
 import type { RunName } from '../store/layout.js';
 import type { Grain, RowStatistics } from '../store/manifest.js';
-import { grainsOf } from './job.js';
+import { summaryIfPublished } from './commit/summary.js';
+import { inputSourceOf } from './map/columns.js';
+import { addTallies, checkBadRowLimit, emptyTally, rowCountsOf, type Tally } from './map/tally.js';
+import { verifyMaps } from './map/verify.js';
 import { combineOutcomes, type MapReport, type MapSuccess, type MapTask } from './map.js';
-import type { OverlapTask } from './overlaps.js';
 import { inputOfBatch, openMapStage } from './plan.js';
+import type { OverlapTask } from './reduce/overlaps.js';
+import {
+  chooseFanIn,
+  chooseShardCount,
+  levelTasks,
+  type ReduceTask,
+  shardRanges,
+  tasksPerLevel,
+} from './reduce/tree.js';
 import type { ShardReport } from './reduce.js';
-import { addTallies, checkBadRowLimit, emptyTally, rowCountsOf, type Tally } from './rows/tally.js';
-import type { Run } from './runs/run.js';
-import type { Context, StageRef, Step } from './steps.js';
-import { summaryIfPublished } from './summary.js';
-import { chooseFanIn, chooseShardCount, levelTasks, type ReduceTask, shardRanges, tasksPerLevel } from './tree.js';
-import { verifyMaps } from './verify-maps.js';
-import { type Finished, finishedTasks, openStage, parseStage, stageOf, workLocation, writeWork } from './work.js';
+import type { Spill } from './spills/spill.js';
+import type { Context, StageRef, Step } from './tasks/steps.js';
+import { type Finished, finishedTasks, openStage, parseStage, stageOf, workLocation, writeWork } from './tasks/work.js';
 
 /** What the maps came to, written once they are verified. */
 export interface Mapped {
@@ -66,12 +74,12 @@ async function afterMaps(context: Context, run: RunName, round: number): Promise
   const reports = accepted.map(({ report }) => report);
   checkRows(context, run.batch, tally, reports);
 
-  const runs = reports.flatMap((report) => report.runs);
+  const spills = reports.flatMap((report) => report.spills);
   const { tuning } = context.job;
-  const fanIn = chooseFanIn(tuning, runs.length);
+  const fanIn = chooseFanIn(tuning, spills.length);
   const shardCount = chooseShardCount(
     tuning,
-    runs.reduce((sum, { bytes }) => sum + bytes, 0),
+    spills.reduce((sum, { bytes }) => sum + bytes, 0),
   );
   const ranges = shardRanges(
     reports.flatMap(({ samples }) => samples),
@@ -83,10 +91,10 @@ async function afterMaps(context: Context, run: RunName, round: number): Promise
     mapTasks: maps.length,
     fanIn,
     shards: ranges.length,
-    reduceTasks: tasksPerLevel(runs.length, fanIn, ranges.length),
+    reduceTasks: tasksPerLevel(spills.length, fanIn, ranges.length),
   };
   await writeWork(context, run, 'mapped.json', [encodeJson(mapped)]);
-  const tasks = ranges.flatMap((range, shard) => levelTasks(shard, range, runs, fanIn));
+  const tasks = ranges.flatMap((range, shard) => levelTasks(shard, range, spills, fanIn));
   return openStage(context, stageOf(run, 'reduce', 1), tasks);
 }
 
@@ -103,20 +111,22 @@ function checkRows(context: Context, batch: string, tally: Tally, reports: reado
   }
   checkBadRowLimit(tally, maxBadRows);
   const { absentColumns, otherColumns } = withRows.map((report): SplitOutcome => report).reduce(combineOutcomes);
-  const [absent] = absentColumns;
-  if (absent !== undefined) {
-    throw new DataError(`No record at ${input} has the column ${quote(absent)}. ${suggest(absent, otherColumns)}`);
+  const absent = inputSourceOf(context).columns.find(({ name }) => name === absentColumns[0]);
+  if (absent) {
+    const { name, advice } = absent;
+    const problem = `No record at ${input} has the column ${quote(name)}.`;
+    throw new MissingColumnError(name, [problem, suggest(name, otherColumns), advice]);
   }
 }
 
 async function afterLevel(context: Context, stage: StageRef, level: number): Promise<Step> {
   const { fanIn, reduceTasks } = await readMapped(context, stage);
   if (level < reduceTasks.length) {
-    const shards = new Map<number, { range: ReduceTask['range']; runs: Run[] }>();
-    for (const { task, report } of await finishedTasks<ReduceTask, Run>(context, stage)) {
-      shards.set(task.shard, { range: task.range, runs: [...(shards.get(task.shard)?.runs ?? []), report] });
+    const shards = new Map<number, { range: ReduceTask['range']; spills: Spill[] }>();
+    for (const { task, report } of await finishedTasks<ReduceTask, Spill>(context, stage)) {
+      shards.set(task.shard, { range: task.range, spills: [...(shards.get(task.shard)?.spills ?? []), report] });
     }
-    const tasks = [...shards].flatMap(([shard, { range, runs }]) => levelTasks(shard, range, runs, fanIn));
+    const tasks = [...shards].flatMap(([shard, { range, spills }]) => levelTasks(shard, range, spills, fanIn));
     return openStage(context, stageOf(stage, 'reduce', level + 1), tasks);
   }
   if (context.job.overlaps.length === 0) return { ...stage, next: 'commit' };

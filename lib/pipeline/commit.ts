@@ -1,22 +1,22 @@
 /** Commit checks that every task reported and every file is there, then publishes the batch with one write. */
 import { checksum } from '../common/checksum.js';
 import { DataError, ServiceError } from '../common/errors.js';
+import { storedSchemaOf } from '../job/row-settings.js';
 import { joinLocation } from '../storage/location.js';
 import { type Catalog, entryOf, isDead, succeed, updateCatalog } from '../store/catalog.js';
 import { findLostFile, findUnrecordedRuns, sharedStoreWarnings, unrecordedWarnings } from '../store/integrity.js';
 import { encodeJson } from '../store/json.js';
 import { type RunName, runFolder } from '../store/layout.js';
 import type { Manifest, StoredOverlap } from '../store/manifest.js';
-import { storedSchemaOf } from '../store/row-settings.js';
 import { grainsOfShards, readMapped } from './advance.js';
-import type { OverlapTask } from './overlaps.js';
+import { summaryIfPublished, summaryOfPublished } from './commit/summary.js';
+import { type Plan, readPlan } from './plan/plan-file.js';
 import { checkBatchKind } from './plan.js';
-import { type Plan, readPlan } from './plan-file.js';
+import type { OverlapTask } from './reduce/overlaps.js';
+import type { ReduceTask } from './reduce/tree.js';
 import type { ShardReport } from './reduce.js';
-import type { BatchSummary, Context } from './steps.js';
-import { summaryIfPublished, summaryOfPublished } from './summary.js';
-import type { ReduceTask } from './tree.js';
-import { finishedTasks, removeWork, stageOf } from './work.js';
+import type { BatchSummary, Context } from './tasks/steps.js';
+import { finishedTasks, removeWork, stageOf } from './tasks/work.js';
 
 export async function commit(context: Context, { batch, runId }: RunName): Promise<BatchSummary> {
   const run = { batch, runId };

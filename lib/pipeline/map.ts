@@ -1,22 +1,23 @@
-/** Map streams its splits through the kernel and writes what it gathered as a sorted run: several, if it must spill. */
+/** Map streams its splits through the kernel and writes what it gathered as a spill: several, if memory runs short. */
 import { DataError } from '../common/errors.js';
-import { isCalledParquet } from '../input/format.js';
-import { readSplit } from '../input/read.js';
-import type { InputOptions, InputSource, Split, SplitOutcome } from '../input/source.js';
+import { isCalledParquet } from '../input/formats/detect.js';
+import { readSplit } from '../input/formats/read.js';
+import type { InputSource, Split, SplitOutcome } from '../input/formats/reader.js';
 import { configureTime } from '../input/time/configure.js';
+import { dateOfBatch } from '../job/batches.js';
+import type { InputOptions } from '../job/input-options.js';
 import type { Engine } from '../kernel/engine.js';
 import { isS3 } from '../storage/location.js';
 import { type ExpectedRead, KEPT_BYTES, openingAhead } from '../storage/open-ahead.js';
-import { dateOfBatch } from './batches.js';
-import { withEngine } from './engine-pool.js';
-import { readPlan } from './plan-file.js';
-import { inputSourceOf } from './rows/columns.js';
-import { AggregatingSink } from './rows/row-sink.js';
-import { type PlacedRow, RowError, type Tally } from './rows/tally.js';
-import { BLOCK_BYTES, type KeySample, type Run } from './runs/run.js';
-import { RunWriter } from './runs/run-writer.js';
-import type { Context, TaskRef } from './steps.js';
-import { performTask } from './work.js';
+import { inputSourceOf } from './map/columns.js';
+import { AggregatingSink } from './map/row-sink.js';
+import { type PlacedRow, RowError, type Tally } from './map/tally.js';
+import { readPlan } from './plan/plan-file.js';
+import { BLOCK_BYTES, type KeySample, type Spill } from './spills/spill.js';
+import { SpillWriter } from './spills/writer.js';
+import { withEngine } from './tasks/engine-pool.js';
+import type { Context, TaskRef } from './tasks/steps.js';
+import { performTask } from './tasks/work.js';
 
 export interface MapTask {
   splits: Split[];
@@ -25,7 +26,7 @@ export interface MapTask {
 export interface MapSuccess extends SplitOutcome {
   firstRecord: number | undefined;
   tally: Tally;
-  runs: Run[];
+  spills: Spill[];
   samples: KeySample[];
   multiValued: string[];
 }
@@ -39,8 +40,8 @@ export interface MapFailure {
 export type MapReport = MapSuccess | MapFailure;
 
 const OTHER_COLUMNS_KEPT = 200;
-/** Enough blocks for even a small run to be cut into shards. */
-const SAMPLES_PER_RUN = 32;
+/** Enough blocks for even a small spill to be cut into shards. */
+const SAMPLES_PER_SPILL = 32;
 /** At least what the Parquet reader asks for first. */
 const PARQUET_TAIL_BYTES = 1 << 17;
 
@@ -86,13 +87,13 @@ async function sketchSplits(
   source: InputSource,
   splits: readonly Split[],
 ): Promise<MapSuccess> {
-  const runs: Run[] = [];
+  const spills: Spill[] = [];
   const samples: KeySample[] = [];
   const spill = async (): Promise<void> => {
-    const writer = new RunWriter(context, ref);
+    const writer = new SpillWriter(context, ref);
     if (!(await drainTable(engine, writer))) return;
-    runs.push(await writer.finish());
-    samples.push(...writer.samples(SAMPLES_PER_RUN));
+    spills.push(await writer.finish());
+    samples.push(...writer.samples(SAMPLES_PER_SPILL));
   };
   const sink = new AggregatingSink(context, engine, source, dateOfBatch(ref.batch), spill);
   const outcomes: SplitOutcome[] = [];
@@ -103,7 +104,7 @@ async function sketchSplits(
     ...outcomes.reduce(combineOutcomes),
     firstRecord: sink.firstRecord,
     tally: sink.finish(),
-    runs,
+    spills,
     samples,
     multiValued: multiValued.map(({ name }) => name),
   };
@@ -132,10 +133,10 @@ export function combineOutcomes(total: SplitOutcome, next: SplitOutcome): SplitO
 }
 
 /** Empties the key table into `writer`. Returns false if it held nothing. */
-async function drainTable(engine: Engine, writer: RunWriter): Promise<boolean> {
+async function drainTable(engine: Engine, writer: SpillWriter): Promise<boolean> {
   const kernel = engine.exports;
   const keys = kernel.startDrain();
-  while (kernel.drainBlock(BLOCK_BYTES, Math.ceil(keys / SAMPLES_PER_RUN)) > 0) {
+  while (kernel.drainBlock(BLOCK_BYTES, Math.ceil(keys / SAMPLES_PER_SPILL)) > 0) {
     await writer.add(engine.span(kernel.blockStart(), kernel.blockLength()));
   }
   kernel.clearTable();

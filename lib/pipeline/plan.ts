@@ -2,23 +2,25 @@
 import pMap from 'p-map';
 import { fingerprint } from '../common/checksum.js';
 import { DataError, quote, UsageError } from '../common/errors.js';
-import { fillDate, listInput, refuseOtherSpelling } from '../input/listing.js';
-import { probeObject } from '../input/read.js';
-import type { InputObject, Split } from '../input/source.js';
+import { probeObject } from '../input/formats/read.js';
+import type { InputObject, Split } from '../input/formats/reader.js';
+import { findInput } from '../input/sources/index.js';
 import { surveyTime } from '../input/time/survey.js';
+import { dateOfBatch, UNDATED_BATCH } from '../job/batches.js';
+import { fillDate } from '../job/date-patterns.js';
+import { READ_CONCURRENCY } from '../storage/storage.js';
 import { clearFailure } from '../store/attempts.js';
 import { type Catalog, type CatalogEntry, entryOf, nameRun, readCatalog } from '../store/catalog.js';
 import { inspectBatch } from '../store/integrity.js';
-import { folderPrefix, STORE_FOLDERS, UNDATED_BATCH } from '../store/layout.js';
+import { folderPrefix, STORE_FOLDERS } from '../store/layout.js';
 import type { Manifest } from '../store/manifest.js';
-import { dateOfBatch } from './batches.js';
+import { summaryOf } from './commit/summary.js';
+import { inputSourceOf } from './map/columns.js';
 import type { MapTask } from './map.js';
-import { jobFingerprint, writePlan } from './plan-file.js';
-import { inputSourceOf } from './rows/columns.js';
-import { assignSplits, chooseSplitBytes, effortOf, MAX_TASK_BYTES, splitLength, totalBytes } from './splits.js';
-import type { Context, StageRef, Step, TaskStep } from './steps.js';
-import { summaryOf } from './summary.js';
-import { openStage, READ_CONCURRENCY, removeWork, stageOf } from './work.js';
+import { jobFingerprint, writePlan } from './plan/plan-file.js';
+import { assignSplits, chooseSplitBytes, effortOf, MAX_TASK_BYTES, splitLength, totalBytes } from './plan/splits.js';
+import type { Context, StageRef, Step, TaskStep } from './tasks/steps.js';
+import { openStage, removeWork, stageOf } from './tasks/work.js';
 
 export interface PlanOptions {
   /** Redo the batch from its input, whatever has been done before. */
@@ -61,10 +63,8 @@ export async function surveyBatch(context: Context, batch: string, { force }: Pl
   checkBatchKind(catalog, batch, job.store);
   const ownFolders = STORE_FOLDERS.map((folder) => folderPrefix(job.store, folder));
   const isInput = ({ location }: InputObject): boolean => !ownFolders.some((folder) => location.startsWith(folder));
-  const date = dateOfBatch(batch);
-  const objects = (await listInput(storage, job.input.path, date)).filter(isInput);
-  if (date !== undefined && objects.length === 0) await refuseOtherSpelling(storage, job.input.path, date, isInput);
-  const survey = { objects, fingerprint: await fingerprint([await jobFingerprint(job), objects]) };
+  const { objects, version } = await findInput({ storage, job, date: dateOfBatch(batch), isInput });
+  const survey = { objects, fingerprint: await fingerprint([await jobFingerprint(job), version]) };
   const published = entryOf(catalog, batch);
   const { manifest, damage } = published ? await inspectBatch(storage, job.store, published) : {};
   const unchanged = !force && !damage && published?.fingerprint === survey.fingerprint;

@@ -1,19 +1,19 @@
-/** Reduce merges at most fanIn runs over one shard's keys: into a run for the next level, or at last into Parquet. */
+/** Reduce merges at most fanIn spills over one shard's keys: into a spill for the next level, or at last into Parquet. */
 import type { Day } from '../common/days.js';
+import { grainsOf } from '../job/job.js';
 import type { Engine } from '../kernel/engine.js';
 import { runFolder } from '../store/layout.js';
 import type { DataFile } from '../store/manifest.js';
-import { withEngine } from './engine-pool.js';
-import { GrainWriter, keyAt } from './grain-writer.js';
-import { grainsOf } from './job.js';
-import type { OverlapTask } from './overlaps.js';
-import { readPlan } from './plan-file.js';
-import { type Block, mergeRuns } from './runs/merge-runs.js';
-import type { Run } from './runs/run.js';
-import { RunWriter } from './runs/run-writer.js';
-import type { Context, TaskRef } from './steps.js';
-import type { ReduceTask } from './tree.js';
-import { parseStage, performTask } from './work.js';
+import { readPlan } from './plan/plan-file.js';
+import { GrainWriter, keyAt } from './reduce/grain-writer.js';
+import type { OverlapTask } from './reduce/overlaps.js';
+import type { ReduceTask } from './reduce/tree.js';
+import { type Block, mergeSpills } from './spills/merge.js';
+import type { Spill } from './spills/spill.js';
+import { SpillWriter } from './spills/writer.js';
+import { withEngine } from './tasks/engine-pool.js';
+import type { Context, TaskRef } from './tasks/steps.js';
+import { parseStage, performTask } from './tasks/work.js';
 
 /** What the root of a shard reports. */
 export interface ShardReport {
@@ -25,19 +25,26 @@ export interface ShardReport {
 export async function reduce(context: Context, ref: TaskRef): Promise<void> {
   await readPlan(context, ref);
   if (parseStage(ref).kind === 'overlap') {
-    const { storeOverlap } = await import('./overlaps.js');
+    const { storeOverlap } = await import('./reduce/overlaps.js');
     return performTask<OverlapTask>(context, ref, (task) => storeOverlap(context, ref, task));
   }
   return performTask<ReduceTask>(context, ref, (task) =>
-    withEngine<Run | ShardReport>(context.job, [], (engine) => {
-      const blocks = mergeRuns(context, engine, ref, task.runs, task.range);
-      return task.last ? writeShard(context, engine, ref, task.shard, blocks) : writeRun(context, engine, ref, blocks);
+    withEngine<Spill | ShardReport>(context.job, [], (engine) => {
+      const blocks = mergeSpills(context, engine, ref, task.spills, task.range);
+      return task.last
+        ? writeShard(context, engine, ref, task.shard, blocks)
+        : writeSpill(context, engine, ref, blocks);
     }),
   );
 }
 
-async function writeRun(context: Context, engine: Engine, ref: TaskRef, blocks: AsyncIterable<Block>): Promise<Run> {
-  const writer = new RunWriter(context, ref);
+async function writeSpill(
+  context: Context,
+  engine: Engine,
+  ref: TaskRef,
+  blocks: AsyncIterable<Block>,
+): Promise<Spill> {
+  const writer = new SpillWriter(context, ref);
   for await (const { start, length } of blocks) await writer.add(engine.span(start, length));
   return writer.finish();
 }

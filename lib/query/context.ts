@@ -1,9 +1,9 @@
+import type { Dataset } from '../job/schema.js';
 import { createStorage } from '../storage/index.js';
 import type { Storage } from '../storage/storage.js';
-import type { Dataset } from '../store/schema.js';
+import type { Period } from './calendar/periods.js';
 import type { MergePlan } from './merge/spec.js';
 import type { KeyedRows } from './merge/stored-rows.js';
-import type { Period } from './periods.js';
 
 /** Rows to merge. Each call starts again from the first. */
 export type RowSource = () => AsyncIterable<KeyedRows>;

@@ -1,10 +1,12 @@
 /** Checks the names and filters in a question against the job, before anything is read. */
+
 import { isDay } from '../common/days.js';
 import { quote, suggest, UsageError } from '../common/errors.js';
-import { errorAt, type Filter, operandsOf, parseFilter, predicatesOf } from '../filter/index.js';
-import { type DistinctMetric, isDistinct, type Metric, PERIODS, type Schema } from '../store/schema.js';
+import { errorAt, type Filter, operandsOf, parseFilter, predicatesOf } from '../expressions/index.js';
+import { PERIODS, type Schema } from '../job/schema.js';
+import { DEFAULT_DISTINCT_TYPE, type DistinctMetric, isDistinct, keepsIds, type Metric } from '../metrics/index.js';
+import { isPeriod } from './calendar/periods.js';
 import type { Grouping } from './merge/spec.js';
-import { isPeriod } from './periods.js';
 
 function dimensionNames({ dimensions }: Schema): string[] {
   return dimensions.map(({ name }) => name);
@@ -34,13 +36,15 @@ export function distinctMetricNamed(schema: Schema, name: string, place = '--met
   throw new UsageError(`${place}: ${quote(name)} is a ${metric.type}, and this question needs a distinct count.`);
 }
 
-/** Theta comes first, since it intersects best. */
+/** One that keeps its ids comes first, since it intersects best. */
 export function metricToIntersect(schema: Schema, name: string | undefined): DistinctMetric {
   if (name !== undefined) return distinctMetricNamed(schema, name);
   const distinct = schema.metrics.filter(isDistinct);
-  const metric = distinct.find(({ type }) => type === 'theta') ?? distinct[0];
+  const metric = distinct.find(keepsIds) ?? distinct[0];
   if (metric) return metric;
-  throw new UsageError('This question needs a distinct count, and the job has none. Add a metric of type "theta".');
+  throw new UsageError(
+    `This question needs a distinct count, and the job has none. Add a metric of type "${DEFAULT_DISTINCT_TYPE}".`,
+  );
 }
 
 /** Undefined for no filter, or a blank one. */

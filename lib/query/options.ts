@@ -2,7 +2,7 @@ import * as z from 'zod/mini';
 import { checkDay, type Day } from '../common/days.js';
 import { UsageError } from '../common/errors.js';
 import { checkShape } from '../common/shape.js';
-import { PERIODS } from '../store/schema.js';
+import { PERIODS } from '../job/schema.js';
 
 /** Which events a question is about. */
 export interface Scope {

@@ -1,11 +1,15 @@
 import { quote, UsageError } from '../common/errors.js';
 import type { Column } from '../common/table.js';
-import { compareText } from '../filter/index.js';
-import { borrowBank } from '../sketches/bank.js';
+import { compareText } from '../expressions/index.js';
+import type { Dataset } from '../job/schema.js';
+import type { Metric } from '../metrics/index.js';
+import { DEFAULT_DISTINCT_TYPE, keepsIds } from '../metrics/index.js';
+import { estimateSample } from '../sketches/bank.js';
 import { NO_LIMITS, sharedShare, within } from '../sketches/limits.js';
-import { LG_K_RANGES } from '../sketches/spec.js';
-import type { Dataset, Metric } from '../store/schema.js';
-import { type Answer, estimateColumns, textColumn } from './answer.js';
+import { type Answer, estimateColumns, textColumn } from './answer/answer.js';
+import { precisionWarnings } from './answer/precision.js';
+import { AnswerRows } from './answer/rows.js';
+import { partialPeriodWarnings } from './calendar/partial-periods.js';
 import { localQueryContext, type QueryContext } from './context.js';
 import type { Finished } from './merge/finished.js';
 import { Merge } from './merge/merge.js';
@@ -13,9 +17,6 @@ import { filterOver, groupingsOf, metricToIntersect } from './names.js';
 import { checkOptions, type OverlapOptions, overlapOptions } from './options.js';
 import { visitPairs } from './pairs/pairs.js';
 import { Segments } from './pairs/segments.js';
-import { partialPeriodWarnings } from './partial-periods.js';
-import { precisionWarnings } from './precision.js';
-import { AnswerRows } from './rows.js';
 
 /** Hashes held at once, per byte of the budget for groups. Inverting takes about 20 bytes for each. */
 const HASHES_PER_BYTE = 1 / 8;
@@ -37,9 +38,9 @@ export async function answerOverlap(context: QueryContext, options: OverlapOptio
 
   const merge = await Merge.plan(context, { from, to, where, by, lanes: [{ metric: declared }] });
   const metric = merge.plan.metrics[0] ?? declared;
-  if (metric.type !== 'theta') {
+  if (!keepsIds(metric)) {
     throw new UsageError(
-      `overlap needs a theta metric, and ${quote(metric.name)} is stored as ${metric.type}. ` +
+      `overlap needs a ${DEFAULT_DISTINCT_TYPE} metric, and ${quote(metric.name)} is stored as ${metric.type}. ` +
         'For one pair, use query with two --set and an --expr.',
     );
   }
@@ -82,11 +83,10 @@ export async function findPairs(
   }
 
   const order = [...names.keys()].sort((a, b) => compareText(names[a] ?? '', names[b] ?? ''));
-  const bank = borrowBank({ type: 'theta', lgK: LG_K_RANGES.theta.default });
   visitPairs(segments, order, (a, b, shared, either, theta) => {
     if (!pairs.admits(shared / theta)) return;
     const most = Math.min(mostIds[a] ?? 0, mostIds[b] ?? 0);
-    const { estimate, lower, upper } = within(bank.estimateSample(shared, theta), { least: 0, most });
+    const { estimate, lower, upper } = within(estimateSample(shared, theta), { least: 0, most });
     pairs.add([names[a] ?? '', names[b] ?? '', estimate, lower, upper, sharedShare(shared, either, theta, most)]);
   });
 }

@@ -1,17 +1,17 @@
 import { quote } from '../common/errors.js';
 import type { Cell } from '../common/table.js';
-import type { Dataset } from '../store/schema.js';
-import { type Answer, textColumn } from './answer.js';
+import type { Dataset } from '../job/schema.js';
+import { type Answer, textColumn } from './answer/answer.js';
+import { measuresOf } from './answer/measures.js';
+import { outputsOf } from './answer/outputs.js';
+import { precisionWarnings } from './answer/precision.js';
+import { AnswerRows } from './answer/rows.js';
+import { partialPeriodWarnings } from './calendar/partial-periods.js';
+import { Window } from './calendar/window.js';
 import { localQueryContext, type QueryContext } from './context.js';
-import { measuresOf } from './measures.js';
 import { Merge } from './merge/merge.js';
 import { filterOver, groupingsOf } from './names.js';
 import { checkOptions, type QueryOptions, queryOptions } from './options.js';
-import { outputsOf } from './outputs.js';
-import { partialPeriodWarnings } from './partial-periods.js';
-import { precisionWarnings } from './precision.js';
-import { AnswerRows } from './rows.js';
-import { Window } from './window.js';
 
 /** Answers a question about a job's events from its stored sketches. */
 export function query(dataset: Dataset, options: QueryOptions = {}): Promise<Answer> {

@@ -1,15 +1,15 @@
+import type { Dataset } from '../job/schema.js';
 import { intersectionEstimate } from '../sketches/operations.js';
 import type { Sketch } from '../sketches/sketch.js';
-import type { Dataset } from '../store/schema.js';
-import { type Answer, estimateColumns, textColumn } from './answer.js';
+import { type Answer, estimateColumns, textColumn } from './answer/answer.js';
+import { precisionWarnings } from './answer/precision.js';
+import { AnswerRows } from './answer/rows.js';
+import { partialPeriodWarnings } from './calendar/partial-periods.js';
+import { periodNumber } from './calendar/periods.js';
 import { localQueryContext, type QueryContext } from './context.js';
 import { Merge } from './merge/merge.js';
 import { filterOver, metricToIntersect } from './names.js';
 import { checkOptions, type RetentionOptions, retentionOptions } from './options.js';
-import { partialPeriodWarnings } from './partial-periods.js';
-import { periodNumber } from './periods.js';
-import { precisionWarnings } from './precision.js';
-import { AnswerRows } from './rows.js';
 import { sketchOf } from './sets/evaluate.js';
 
 /** For each period's ids, how many of them return in each later period. */

@@ -25,6 +25,8 @@ export class SketchBank {
   readonly #result = this.#exports.allocate(ESTIMATE_BYTES);
   readonly #loaded = { pointer: 0, capacity: 0 };
   readonly #written = { pointer: 0, capacity: 0 };
+  /** Whether `mergeOwnTheta` may be called. */
+  holdsTheta = false;
   #spec = 0;
   #slots = 0;
   #slotCount = 0;
@@ -41,6 +43,7 @@ export class SketchBank {
   /** Drops every slot, and starts again for `spec`. */
   reset(spec: SketchSpec): void {
     for (; this.#slotCount > 0; this.#slotCount--) this.clear(this.#slotCount - 1);
+    this.holdsTheta = spec.type === 'theta';
     this.#exports.release(this.#spec);
     this.#spec = this.#exports.newSpec(...specArguments(spec));
     if (spec.seed !== undefined) this.#exports.setSeed(this.#spec, spec.seed);
@@ -183,4 +186,9 @@ export function borrowBank(spec: SketchSpec): SketchBank {
   if (shared) shared.reset(spec);
   else shared = new SketchBank(spec);
   return shared;
+}
+
+/** The number of ids behind `count` hashes that lie below `theta`. It leaves the borrowed bank as it is. */
+export function estimateSample(count: number, theta: number): Estimate {
+  return (shared ?? borrowBank({ type: 'count' })).estimateSample(count, theta);
 }

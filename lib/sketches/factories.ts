@@ -20,8 +20,7 @@ export interface SketchFactory extends Aggregator<Id, Sketch, Estimate> {
   deserialize(serialized: Uint8Array | string): Sketch;
 }
 
-function sketchFactory(type: SketchType, options: PgHllOptions): SketchFactory {
-  const settings = Object.freeze({ ...settingsOf(type, options), idType: options.idType ?? 'string' });
+export function sketchFactory(settings: SketchSettings): SketchFactory {
   const read = (bytes?: Uint8Array): Sketch => {
     const bank = borrowBank(settings);
     const slot = bank.add();
@@ -48,17 +47,21 @@ function sketchFactory(type: SketchType, options: PgHllOptions): SketchFactory {
   };
 }
 
+function checkedFactory(type: SketchType, options: PgHllOptions): SketchFactory {
+  return sketchFactory(Object.freeze({ ...settingsOf(type, options), idType: options.idType ?? 'string' }));
+}
+
 /** DataSketches' Theta sketch: unions, intersections and differences, at 8 bytes a hash. */
 export function theta(options: ThetaOptions = {}): SketchFactory {
-  return sketchFactory('theta', options);
+  return checkedFactory('theta', options);
 }
 
 /** DataSketches' HLL sketch: unions, at half a byte a register. */
 export function hll(options: HllOptions = {}): SketchFactory {
-  return sketchFactory('hll', options);
+  return checkedFactory('hll', options);
 }
 
 /** The sketch of PostgreSQL's `hll` extension, with its defaults. */
 export function pgHll(options: PgHllOptions = {}): SketchFactory {
-  return sketchFactory('pg-hll', options);
+  return checkedFactory('pg-hll', options);
 }

@@ -79,11 +79,20 @@ function checkIdType(type: SketchType, idType: IdType | undefined): void {
   }
 }
 
+export function defaultSeed(type: SketchType): number {
+  return type === 'pg-hll' ? 0 : DEFAULT_SEED;
+}
+
+/** Whether the sketch is a sample of hashes, as intersections and differences need. */
+export function keepsSample({ type }: { type: string }): boolean {
+  return type === 'theta';
+}
+
 /** Checks the options and fills in the defaults, all but `idType`. */
 export function settingsOf(type: SketchType, options: PgHllOptions): SketchSettings {
   checkOptionNames(`A sketch of type ${type}`, options, OPTION_NAMES[type]);
   checkIdType(type, options.idType);
-  const seed = wholeNumber('seed', options.seed ?? (type === 'pg-hll' ? 0 : DEFAULT_SEED), SEED_RANGE);
+  const seed = wholeNumber('seed', options.seed ?? defaultSeed(type), SEED_RANGE);
   const settings = { type, lgK: sizeOf(type, options), idType: options.idType, seed };
   if (type !== 'pg-hll') return settings;
   const {

@@ -1,4 +1,5 @@
-import { DataError } from '../common/errors.js';
+import { getSystemErrorMap } from 'node:util';
+import { DataError, ServiceError } from '../common/errors.js';
 import type { Location } from './storage.js';
 
 /** It keeps DataError's name, which is all that survives a thread or a service. */
@@ -12,4 +13,18 @@ export class ReplacedObjectError extends DataError {
   constructor(location: Location) {
     super(`${location} changed while it was being read. Run again once it has stopped changing.`);
   }
+}
+
+export function hasCode(error: unknown, ...codes: string[]): boolean {
+  return codes.includes((error as NodeJS.ErrnoException).code ?? '');
+}
+
+export function isAbsent(error: unknown): boolean {
+  return hasCode(error, 'ENOENT', 'ENOTDIR');
+}
+
+/** Words a system error for the user, as in "Cannot write /store/x: no space left on device." Others pass unchanged. */
+export function diskFailure(error: unknown, action: string, path: string): unknown {
+  const cause = getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1];
+  return cause === undefined ? error : new ServiceError(`Cannot ${action} ${path}: ${cause}.`, { cause: error });
 }

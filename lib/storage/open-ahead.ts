@@ -1,5 +1,5 @@
 /** Hides the wait for each object's first byte from a caller that reads known objects one after another. */
-import { MEBIBYTE } from '../common/units.js';
+import { MEBIBYTE } from '../common/numbers.js';
 import type { ByteReader, Location, ReadOptions, Storage } from './storage.js';
 
 /** An open reader buffers about a mebibyte, so this bounds memory too. */

@@ -51,3 +51,6 @@ export interface Storage {
   /** Locations that hold nothing are passed over. */
   remove(locations: readonly Location[]): Promise<void>;
 }
+
+/** How many small objects to ask for at once. */
+export const READ_CONCURRENCY = 32;

@@ -1,6 +1,8 @@
 /** Whether a store's files and its catalog agree, as they may not after a copy, a restore or a careless delete. */
 import { describeDays } from '../common/days.js';
 import { DataError, quote } from '../common/errors.js';
+import { UNDATED_BATCH } from '../job/batches.js';
+import type { Dataset } from '../job/schema.js';
 import { joinLocation } from '../storage/location.js';
 import type { Location, Storage } from '../storage/storage.js';
 import {
@@ -14,10 +16,9 @@ import {
   readManifest,
 } from './catalog.js';
 import { readJson } from './json.js';
-import { folderPrefix, type RunName, runFolder, sameRun, UNDATED_BATCH } from './layout.js';
+import { folderPrefix, type RunName, runFolder, sameRun } from './layout.js';
 import { filesOf, type Manifest } from './manifest.js';
 import { listByRun, type RunFiles } from './run-files.js';
-import type { Dataset } from './schema.js';
 
 /** The first of a manifest's files that is not there at its full size. */
 export async function findLostFile(

@@ -1,12 +1,15 @@
+import type { Job } from '../job/job.js';
 import { joinLocation } from '../storage/location.js';
-import type { Location } from '../storage/storage.js';
+import type { Location, Storage } from '../storage/storage.js';
 
 /** The folders of a store, as docs/store-format.md describes them. */
 export const STORE_FOLDERS = ['catalog', 'manifests', 'data', 'overlaps', 'work', 'attempts', 'results'] as const;
 export type StoreFolder = (typeof STORE_FOLDERS)[number];
 
-/** The name of the one batch of a job whose input has no date in its path. */
-export const UNDATED_BATCH = 'all';
+export interface StoreContext {
+  job: Job;
+  storage: Storage;
+}
 
 /** One attempt to publish a batch. All that it writes lies in folders named after it. */
 export interface RunName {

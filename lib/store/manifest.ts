@@ -1,5 +1,5 @@
 import type { Day } from '../common/days.js';
-import type { Schema } from './schema.js';
+import type { Schema } from '../job/schema.js';
 
 /** An immutable object in the store. */
 export interface StoredFile {
@@ -90,4 +90,12 @@ export interface Manifest {
 
 export function filesOf({ grains, overlaps }: Pick<Manifest, 'grains' | 'overlaps'>): StoredFile[] {
   return [...grains, ...overlaps].flatMap(({ files }) => files);
+}
+
+/** `keys` are those of the full grain. */
+export function sizeOf(manifest: Manifest): { keys: number; storedBytes: number } {
+  return {
+    keys: (manifest.grains[0]?.files ?? []).reduce((sum, { keys }) => sum + keys, 0),
+    storedBytes: filesOf(manifest).reduce((sum, { bytes }) => sum + bytes, 0),
+  };
 }

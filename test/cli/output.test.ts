@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import stringWidth from 'string-width';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { describeBytes, describeSeconds, grouped } from '../../lib/cli/output/numbers.js';
 import { printTable } from '../../lib/cli/output/print.js';
 import { textLines } from '../../lib/cli/output/text.js';
+import { describeBytes, describeSeconds, grouped } from '../../lib/common/numbers.js';
 import { openDuckDb, sqlText } from '../support/duckdb.js';
 import { tempFolder } from '../support/folders.js';
 

@@ -1,7 +1,7 @@
 import { Key } from 'aws-cdk-lib/aws-kms';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { describe, expect, it } from 'vitest';
-import { FUNCTION_NAMES } from '../../lib/remote/deployed-job.js';
+import { FUNCTION_NAMES } from '../../lib/drivers/remote/deployed-job.js';
 import { STORE_FOLDERS } from '../../lib/store/layout.js';
 import { JOB, synthesize } from './synthesize.js';
 import { ACCOUNT, functionOf, isAllowed, resourcesOf, statementsOf } from './template.js';

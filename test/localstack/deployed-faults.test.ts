@@ -1,6 +1,6 @@
 import { afterAll, afterEach, expect, it } from 'vitest';
+import { localContext } from '../../lib/drivers/local/run.js';
 import { gc, loadJob } from '../../lib/index.js';
-import { localContext } from '../../lib/pipeline/run.js';
 import { recordFailure } from '../../lib/store/attempts.js';
 import { entryOf, readCatalog } from '../../lib/store/catalog.js';
 import { sketchtree, sketchtreeJson } from '../support/command.js';

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { resourceName } from '../../lib/remote/deployed-job.js';
+import { resourceName } from '../../lib/drivers/remote/deployed-job.js';
 import { createStorage } from '../../lib/storage/index.js';
 import { execute } from '../support/command.js';
 import { seededRandom } from '../support/random.js';

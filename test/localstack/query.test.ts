@@ -1,13 +1,13 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { daysBetween } from '../../lib/common/days.js';
 import { UsageError } from '../../lib/common/errors.js';
-import { parseJob } from '../../lib/pipeline/job.js';
-import { run } from '../../lib/pipeline/run.js';
+import { run } from '../../lib/drivers/local/run.js';
+import { answerOf, overlapRemote, queryRemote, retentionRemote } from '../../lib/drivers/remote/questions/ask.js';
+import { invokeQueryFunction } from '../../lib/drivers/remote/questions/invoke.js';
+import { parseJob } from '../../lib/job/job.js';
 import { overlap } from '../../lib/query/overlap.js';
 import { query } from '../../lib/query/query.js';
 import { retention } from '../../lib/query/retention.js';
-import { answerOf, overlapRemote, queryRemote, retentionRemote } from '../../lib/remote/query.js';
-import { invokeQueryFunction } from '../../lib/remote/query-invoke.js';
 import { sketchtree, sketchtreeJson } from '../support/command.js';
 import { randomFilter } from '../support/filters.js';
 import { seededRandom } from '../support/random.js';

@@ -2,7 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { DataError } from '../../lib/common/errors.js';
-import { run } from '../../lib/pipeline/run.js';
+import { run } from '../../lib/drivers/local/run.js';
 import { writeFiles } from '../support/folders.js';
 import { jobOver, parquetRows, runHere, storedBytes, USERS } from './support.js';
 

@@ -1,12 +1,12 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { batchesOf } from '../../lib/pipeline/batches.js';
-import { dryRun } from '../../lib/pipeline/dry-run.js';
+import { dryRun } from '../../lib/drivers/local/dry-run.js';
+import { localContext, run } from '../../lib/drivers/local/run.js';
+import { batchesOf } from '../../lib/job/batches.js';
 import { plan } from '../../lib/pipeline/plan.js';
-import { localContext, run } from '../../lib/pipeline/run.js';
-import { status } from '../../lib/pipeline/status.js';
 import { query } from '../../lib/query/query.js';
+import { status } from '../../lib/store/status.js';
 import { tempFolder, writeFiles } from '../support/folders.js';
 import { jobIn, jobOver, runHere } from './support.js';
 

@@ -1,13 +1,13 @@
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
+import { localContext } from '../../lib/drivers/local/run.js';
 import { advance } from '../../lib/pipeline/advance.js';
 import { commit } from '../../lib/pipeline/commit.js';
-import { gcWith } from '../../lib/pipeline/gc.js';
 import { map } from '../../lib/pipeline/map.js';
 import { plan } from '../../lib/pipeline/plan.js';
 import { reduce } from '../../lib/pipeline/reduce.js';
-import { localContext } from '../../lib/pipeline/run.js';
+import { gcWith } from '../../lib/store/gc.js';
 import { readJson } from '../../lib/store/json.js';
 import { tempFolder, writeFiles } from '../support/folders.js';
 import { seededRandom } from '../support/random.js';
@@ -161,15 +161,15 @@ describe('a run is refused', () => {
     expect(await storedBytes(job)).toBeUndefined();
   });
 
-  it('when a byte of a run has changed, until --force redoes it', async () => {
+  it('when a byte of a spill has changed, until --force redoes it', async () => {
     const job = freshJob();
     const flip = () => {
-      const [file] = filesUnder(job.store, '.run');
+      const [file] = filesUnder(job.store, '.spill');
       const bytes = readFileSync(file);
       bytes[20] ^= 1;
       writeFileSync(file, bytes);
     };
-    await expect(meddledRun(job, 'mapped.json', flip)).rejects.toThrow(/\.run is damaged: .*checksum.*--force/);
+    await expect(meddledRun(job, 'mapped.json', flip)).rejects.toThrow(/\.spill is damaged: .*checksum.*--force/);
     expect(await storedBytes(job)).toEqual(earlier);
     await runHere(job, { force: true });
     expect(await storedBytes(job)).toEqual(clean);

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { run } from '../../lib/pipeline/run.js';
+import { run } from '../../lib/drivers/local/run.js';
 import { seededRandom } from '../support/random.js';
 import { csv, EVENT_HEADER, EVENT_JOB, jobOver, randomEvents, runHere, storedRows } from './support.js';
 

@@ -1,11 +1,11 @@
 /** gc, two runs and a reader on one store, with the next storage call chosen by a seed. */
 import { afterEach, expect, it, vi } from 'vitest';
-import { gcWith } from '../../lib/pipeline/gc.js';
-import { parseJob } from '../../lib/pipeline/job.js';
-import { localContext, runWith } from '../../lib/pipeline/run.js';
+import { localContext, runWith } from '../../lib/drivers/local/run.js';
+import { parseJob } from '../../lib/job/job.js';
 import { localQueryContext } from '../../lib/query/context.js';
 import { answerQuery } from '../../lib/query/query.js';
 import { readCatalog } from '../../lib/store/catalog.js';
+import { gcWith } from '../../lib/store/gc.js';
 import { filesOf } from '../../lib/store/manifest.js';
 import { memoryStorage } from '../support/memory-storage.js';
 import { seededRandom } from '../support/random.js';

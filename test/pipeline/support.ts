@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
-import { parseJob } from '../../lib/pipeline/job.js';
-import { localContext, runWith } from '../../lib/pipeline/run.js';
+import { localContext, runWith } from '../../lib/drivers/local/run.js';
+import { parseJob } from '../../lib/job/job.js';
 import { entryOf, readCatalog, readManifest } from '../../lib/store/catalog.js';
 import { openDuckDb, sqlText } from '../support/duckdb.js';
 import { tempFolder } from '../support/folders.js';

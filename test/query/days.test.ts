@@ -1,9 +1,9 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { DataError } from '../../lib/common/errors.js';
+import { TrailingUnion } from '../../lib/query/calendar/trailing.js';
 import { overlap } from '../../lib/query/overlap.js';
 import { query } from '../../lib/query/query.js';
 import { retention } from '../../lib/query/retention.js';
-import { TrailingUnion } from '../../lib/query/trailing.js';
 import { jobOver, runHere } from '../pipeline/support.js';
 import { cellsOf } from './events.js';
 import { datedStore, usersFrom } from './support.js';

@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { gatherReport } from '../../lib/cli/report/gather.js';
 import { daysBetween } from '../../lib/common/days.js';
+import { gatherReport } from '../../lib/pages/report/gather.js';
 import { overlap } from '../../lib/query/overlap.js';
 import { query } from '../../lib/query/query.js';
 import { retention } from '../../lib/query/retention.js';

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { rowsOf } from '../input/text/reading.js';
+import { rowsOf } from '../input/formats/text/reading.js';
 import { vectorPath } from '../support/folders.js';
 
 test.each(readdirSync(vectorPath('csv-spectrum/csvs')))(

@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, test } from 'vitest';
-import { parquetColumnNames } from '../../lib/input/parquet/read.js';
+import { parquetColumnNames } from '../../lib/input/formats/parquet/read.js';
 import { createStorage } from '../../lib/storage/index.js';
-import { duckDb, readParquet } from '../input/parquet/reading.js';
+import { duckDb, readParquet } from '../input/formats/parquet/reading.js';
 import { sqlText } from '../support/duckdb.js';
 import { vectorPath } from '../support/folders.js';
 

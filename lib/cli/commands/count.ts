@@ -2,7 +2,8 @@ import { createReadStream, statSync } from 'node:fs';
 import { Command, Option } from 'commander';
 import { UsageError } from '../../common/errors.js';
 import type { Table } from '../../common/table.js';
-import type { CountOptions } from '../../pipeline/count.js';
+import type { CountOptions } from '../../drivers/local/count.js';
+import { DEFAULT_DISTINCT_TYPE, distinctTypes } from '../../metrics/index.js';
 import { ID_TYPES } from '../../sketches/settings.js';
 import { interruptSignal } from '../exit.js';
 import { examples, integerOption, listOption, withInputFlags, withOutput } from '../options.js';
@@ -23,7 +24,7 @@ function isPipe(path: string): boolean {
 
 async function countInput(path: string | undefined, options: CountOptions): Promise<Table> {
   const signal = interruptSignal();
-  const { count } = await import('../../pipeline/count.js');
+  const { count } = await import('../../drivers/local/count.js');
   const countPath = (input: string): Promise<Table> =>
     withProgress((onProgress) => count(input, { ...options, signal, onProgress }));
   if (path === undefined && process.stdin.isTTY) throw new UsageError('Name the events to count, or pipe them in.');
@@ -45,7 +46,7 @@ export function countCommand(): Command {
     .option('--time <column>', 'the column that puts a row on a day')
     .option('--zone <name>', 'the zone that days are cut in; UTC by default')
     .option('--time-format <format>', 'how times are written; detected by default')
-    .addOption(new Option('--type <type>', 'the sketch; theta by default').choices(['theta', 'hll', 'pg-hll']))
+    .addOption(new Option('--type <type>', `the sketch; ${DEFAULT_DISTINCT_TYPE} by default`).choices(distinctTypes()))
     .addOption(integerOption('--lg-k <n>', "the sketch's size, as a power of two; 12 by default"))
     .addOption(new Option('--id-type <type>', 'how ids are hashed; string by default').choices(ID_TYPES));
   withInputFlags(command)

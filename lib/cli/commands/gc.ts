@@ -17,10 +17,7 @@ export function gcCommand(): Command {
   return withOutput(command)
     .addHelpText('after', examples({ 'Look first': 'gc job.json --dry-run', 'Then remove': 'gc job.json' }))
     .action(async (path: string, flags: Flags) => {
-      const [{ loadJob }, { gc }] = await Promise.all([
-        import('../../pipeline/job.js'),
-        import('../../pipeline/gc.js'),
-      ]);
+      const [{ loadJob }, { gc }] = await Promise.all([import('../../job/job.js'), import('../../store/gc.js')]);
       await printTable(await gc(loadJob(path), flags), flags);
     });
 }

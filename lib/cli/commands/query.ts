@@ -42,9 +42,9 @@ export function queryCommand(): Command {
     )
     .action(async (path: string, flags: Flags) => {
       const { from, to, where, by, metric: metrics, top, window, set: sets, expr, sketches } = flags;
-      const job = (await import('../../pipeline/job.js')).loadJob(path);
+      const job = (await import('../../job/job.js')).loadJob(path);
       const ask = flags.remote
-        ? (await import('../../remote/query.js')).queryRemote
+        ? (await import('../../drivers/remote/questions/ask.js')).queryRemote
         : (await import('../../query/query.js')).query;
       await printAnswer(await ask(job, { from, to, where, by, metrics, top, window, sets, expr, sketches }), flags);
     });

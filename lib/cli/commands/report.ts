@@ -1,14 +1,15 @@
 import { Command } from 'commander';
+import { DEFAULT_DISTINCT_TYPE } from '../../metrics/index.js';
+import type { ReportOptions } from '../../pages/report/gather.js';
 import { examples, outOption, withDayRange } from '../options.js';
 import { writeOutputFile } from '../output/file.js';
-import type { ReportOptions } from '../report/gather.js';
 import { note, warn } from '../terminal.js';
 
 async function writeReport(path: string, { out, ...options }: ReportOptions & { out: string }): Promise<void> {
   const [{ loadJob }, { gatherReport }, { reportDocument }] = await Promise.all([
-    import('../../pipeline/job.js'),
-    import('../report/gather.js'),
-    import('../report/document.js'),
+    import('../../job/job.js'),
+    import('../../pages/report/gather.js'),
+    import('../../pages/report/document.js'),
   ]);
   const report = await gatherReport(loadJob(path), options);
   await writeOutputFile(out, [Buffer.from(await reportDocument(report))]);
@@ -23,7 +24,7 @@ export function reportCommand(): Command {
     .argument('<job>', 'the job file')
     .addOption(outOption('where to write the page').default('report.html'));
   return withDayRange(command)
-    .option('--metric <name>', 'the distinct count to show; the first theta metric by default')
+    .option('--metric <name>', `the distinct count to show; the first ${DEFAULT_DISTINCT_TYPE} metric by default`)
     .option('--overlap-by <dimension>', 'the dimension for the heat map')
     .addHelpText(
       'after',

@@ -1,6 +1,7 @@
 import { Command, Option } from 'commander';
+import { PERIODS } from '../../job/schema.js';
+import { DEFAULT_DISTINCT_TYPE } from '../../metrics/index.js';
 import type { RetentionOptions } from '../../query/options.js';
-import { PERIODS } from '../../store/schema.js';
 import { examples } from '../options.js';
 import { printAnswer, type QuestionFlags, withQuestion } from '../question.js';
 
@@ -9,7 +10,7 @@ export function retentionCommand(): Command {
     .summary("how many of each period's ids return later")
     .description('For the ids seen in each day, week or month, count how many are seen again in each later one.')
     .addOption(new Option('--by <period>', 'the length of a period').choices(PERIODS).default('week'))
-    .option('--metric <name>', "a distinct metric; the job's first theta metric by default");
+    .option('--metric <name>', `a distinct metric; the job's first ${DEFAULT_DISTINCT_TYPE} metric by default`);
   return withQuestion(command)
     .addHelpText(
       'after',
@@ -20,9 +21,9 @@ export function retentionCommand(): Command {
     )
     .action(async (path: string, flags: QuestionFlags & RetentionOptions) => {
       const { from, to, where, by, metric } = flags;
-      const job = (await import('../../pipeline/job.js')).loadJob(path);
+      const job = (await import('../../job/job.js')).loadJob(path);
       const ask = flags.remote
-        ? (await import('../../remote/query.js')).retentionRemote
+        ? (await import('../../drivers/remote/questions/ask.js')).retentionRemote
         : (await import('../../query/retention.js')).retention;
       await printAnswer(await ask(job, { from, to, where, by, metric }), flags);
     });

@@ -1,6 +1,6 @@
 import { Command, Option } from 'commander';
-import type { Job } from '../../pipeline/job.js';
-import type { BatchSummary } from '../../pipeline/steps.js';
+import type { Job } from '../../job/job.js';
+import type { BatchSummary } from '../../pipeline/tasks/steps.js';
 import { interruptSignal } from '../exit.js';
 import { dayOption, examples, integerOption, withDayRange, withOutput } from '../options.js';
 import { type OutputOptions, outputFormatOf, printTable } from '../output/print.js';
@@ -18,7 +18,7 @@ interface Flags extends OutputOptions {
 }
 
 async function printPlan(job: Job, flags: Flags): Promise<void> {
-  const { dryRun } = await import('../../pipeline/dry-run.js');
+  const { dryRun } = await import('../../drivers/local/dry-run.js');
   const plan = await dryRun(job, flags);
   await printTable(plan, flags);
   note(plan.assumptions.join('\n'));
@@ -26,8 +26,8 @@ async function printPlan(job: Job, flags: Flags): Promise<void> {
 
 async function runAndPrint(job: Job, flags: Flags): Promise<void> {
   const run = flags.remote
-    ? (await import('../../remote/run.js')).runRemote
-    : (await import('../../pipeline/run.js')).run;
+    ? (await import('../../drivers/remote/run.js')).runRemote
+    : (await import('../../drivers/local/run.js')).run;
   const { batchTable } = await import('../batch-table.js');
   const print = (summaries: BatchSummary[]): Promise<void> =>
     printTable(batchTable(summaries, { brief: outputFormatOf(flags) === 'table' }), flags);
@@ -67,7 +67,7 @@ export function runCommand(): Command {
       }),
     )
     .action(async (path: string, flags: Flags) => {
-      const { loadJob } = await import('../../pipeline/job.js');
+      const { loadJob } = await import('../../job/job.js');
       await (flags.dryRun ? printPlan : runAndPrint)(loadJob(path), flags);
     });
 }

@@ -22,8 +22,8 @@ export function statusCommand(): Command {
     )
     .action(async (path: string, flags: Flags) => {
       const [{ loadJob }, { status }] = await Promise.all([
-        import('../../pipeline/job.js'),
-        import('../../pipeline/status.js'),
+        import('../../job/job.js'),
+        import('../../store/status.js'),
       ]);
       await printTable(await status(loadJob(path), flags), flags);
     });

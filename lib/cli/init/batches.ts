@@ -1,5 +1,5 @@
 import { type Day, dayNumber, dayOfNumber, isDay } from '../../common/days.js';
-import { EITHER_PADDING } from '../../input/date-patterns.js';
+import { EITHER_PADDING } from '../../job/date-patterns.js';
 import type { Location } from '../../storage/storage.js';
 
 export interface DatedLayout {

@@ -1,5 +1,6 @@
-import type { JobFile, MetricField } from '../../pipeline/job-file.js';
-import { PERIODS } from '../../store/schema.js';
+import type { JobFile } from '../../job/file.js';
+import { PERIODS } from '../../job/schema.js';
+import type { MetricField } from '../../metrics/index.js';
 import type { ColumnGuesses, ColumnProfile } from './columns.js';
 
 type Fields = Pick<JobFile, 'time' | 'dimensions' | 'metrics' | 'rollups'>;

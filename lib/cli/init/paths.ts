@@ -1,7 +1,7 @@
 /** The name, input path and store of a new job. */
 import { extname, relative, sep } from 'node:path';
 import { UsageError } from '../../common/errors.js';
-import { fixedPrefix } from '../../input/listing.js';
+import { fixedPrefix } from '../../input/sources/files.js';
 import { isS3 } from '../../storage/location.js';
 import type { Location } from '../../storage/storage.js';
 

@@ -1,6 +1,6 @@
+import { grouped, marginOf } from '../../common/numbers.js';
 import type { Cell, Column, Row, Table } from '../../common/table.js';
 import { paint, printable, type Style } from '../terminal.js';
-import { grouped, marginOf } from './numbers.js';
 import { sketchText } from './sketch-text.js';
 
 const GAP = '  ';

@@ -1,7 +1,7 @@
+import type { TimeOptions } from '../../job/input-options.js';
+import { parseTimeFormat } from '../../job/time-format.js';
 import { DateOrder, TimeUnit } from '../../kernel/abi/values.js';
 import type { Engine } from '../../kernel/engine.js';
-import type { TimeOptions } from '../source.js';
-import { parseTimeFormat } from './format.js';
 
 /** What the survey of a batch found out, for every task to read its times by. */
 export interface TimeHints {

@@ -3,8 +3,8 @@ import { BATCH_ROWS, CELL_BYTES, CELL_KIND_SHIFT, CellKind } from '../../kernel/
 import { DateOrder, MIN_DAY, ValueFault } from '../../kernel/abi/values.js';
 import { startEngine } from '../../kernel/engine.js';
 import { cellValue } from '../cell-values.js';
-import { readSplit } from '../read.js';
-import type { InputObject, InputSource, RowSink } from '../source.js';
+import { readSplit } from '../formats/read.js';
+import type { InputObject, InputSource, RowSink } from '../formats/reader.js';
 import { describeValueFault } from '../value-faults.js';
 import type { TimeHints } from './configure.js';
 import { formatOfNumbers } from './lookalikes.js';

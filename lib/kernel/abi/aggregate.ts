@@ -22,6 +22,14 @@ export enum Feed {
   Count = 6,
 }
 
+/** The columns that a metric has in a data file. */
+export enum StoredForm {
+  /** The estimate, its two bounds, and the sketch. */
+  Sketch = 0,
+  Count = 1,
+  Amount = 2,
+}
+
 export enum Splitter {
   None = 0,
   Words = 1,
@@ -64,7 +72,7 @@ export enum RowFault {
 }
 
 /**
- * A run is records in key order. Lengths are little-endian.
+ * A spill is records in key order. Lengths are little-endian.
  *
  *   | u32 record bytes | u32 key bytes | key | per metric: u32 bytes, serialised sketch |
  *

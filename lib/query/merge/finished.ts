@@ -1,7 +1,7 @@
+import type { Metric } from '../../metrics/index.js';
+import { commonForm, specOf } from '../../metrics/index.js';
 import { borrowBank, type ThetaSample } from '../../sketches/bank.js';
 import type { Estimate } from '../../sketches/estimate.js';
-import type { Metric } from '../../store/schema.js';
-import { smallestOf } from '../plan/history.js';
 import type { LaneLayout, Layout } from '../plan/lanes.js';
 import type { Groups } from './groups.js';
 import type { LaneState } from './lane.js';
@@ -22,7 +22,7 @@ export class FinishedLane {
   metric(group: number): Metric {
     if (this.#only) return this.#only.metric;
     const present = this.#parts.filter((part) => part.has(group));
-    return smallestOf((present.length > 0 ? present : this.#parts).map(({ metric }) => metric));
+    return commonForm((present.length > 0 ? present : this.#parts).map(({ metric }) => metric));
   }
 
   /** Events passed the lane's filter, but none of their batches stored the metric. That is not the same as no ids. */
@@ -51,7 +51,7 @@ export class FinishedLane {
   #unite(group: number): { bank: ReturnType<typeof borrowBank>; slot: number } | undefined {
     const values = this.#parts.map((part) => part.bytes(group)).filter((bytes) => bytes !== undefined);
     if (values.length === 0) return undefined;
-    const bank = borrowBank(this.metric(group));
+    const bank = borrowBank(specOf(this.metric(group)));
     const slot = bank.add();
     for (const bytes of values) bank.merge(slot, bytes);
     return { bank, slot };

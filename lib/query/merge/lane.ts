@@ -1,7 +1,8 @@
+import type { Metric } from '../../metrics/index.js';
+import { specOf } from '../../metrics/index.js';
 import { SketchBank, type ThetaSample } from '../../sketches/bank.js';
 import type { Estimate } from '../../sketches/estimate.js';
 import type { PackedValues } from '../../store/reader/page.js';
-import type { Metric } from '../../store/schema.js';
 import { LEFT_OUT } from './stored-rows.js';
 
 export const NO_GROUP = -1;
@@ -16,7 +17,7 @@ export class LaneState {
 
   constructor(metric: Metric) {
     this.metric = metric;
-    this.#bank = new SketchBank(metric);
+    this.#bank = new SketchBank(specOf(metric));
     this.#scratch = this.#bank.add();
   }
 
@@ -27,7 +28,7 @@ export class LaneState {
   /** Merges each value into the group that `groups` gives for its row. */
   merge({ bytes, starts, lengths }: PackedValues, groups: Int32Array): void {
     // Only the start of a large Theta sketch may be needed, so those are copied into the kernel one by one.
-    const areLarge = this.metric.type === 'theta' && bytes.length > groups.length * LARGE_THETA_BYTES;
+    const areLarge = this.#bank.holdsTheta && bytes.length > groups.length * LARGE_THETA_BYTES;
     if (!areLarge) this.#bank.load(bytes);
     for (let row = 0; row < groups.length; row++) {
       const group = groups[row] ?? NO_GROUP;

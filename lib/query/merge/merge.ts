@@ -1,5 +1,5 @@
 import { StoreReader } from '../../store/reader/reader.js';
-import type { Explanation } from '../answer.js';
+import type { Explanation } from '../answer/answer.js';
 import type { Delegated, QueryContext, RowSource } from '../context.js';
 import { type MergeRequest, type Plan, planMerge } from '../plan/plan.js';
 import { type Finished, finish } from './finished.js';

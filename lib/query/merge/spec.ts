@@ -1,7 +1,8 @@
-import type { Filter } from '../../filter/index.js';
+import type { Filter } from '../../expressions/index.js';
+import { count } from '../../metrics/count.js';
+import type { Metric } from '../../metrics/index.js';
 import type { Block } from '../../store/reader/reader.js';
-import { isDistinct, type Metric } from '../../store/schema.js';
-import type { Period } from '../periods.js';
+import type { Period } from '../calendar/periods.js';
 
 /** One column of an answer's key: a stored column, or with `period`, the period that `day` falls in. */
 export interface Grouping {
@@ -16,7 +17,7 @@ export interface Lane {
 }
 
 /** A lane of this reads no column, and has a value in each group where some stored row passed its filter. */
-export const WITNESS: Metric = { name: '', type: 'count' };
+export const WITNESS: Metric = { name: '', type: count.type };
 
 /** What to merge. It is plain JSON, so that it can be sent to helpers. */
 export interface MergeSpec {
@@ -32,14 +33,4 @@ export interface MergePlan {
 
 export function columnOfGrouping({ name, period }: Grouping): string {
   return period ? 'day' : name;
-}
-
-/** The stored column that holds a metric's mergeable state. */
-export function columnOfMetric(metric: Metric): string {
-  return isDistinct(metric) ? `${metric.name}_sketch` : metric.name;
-}
-
-/** Other metrics are the same however often they meet an event. */
-export function addsUp({ type }: Metric): boolean {
-  return type === 'count' || type === 'sum';
 }

@@ -1,9 +1,10 @@
-import { compileFilter, filterColumns } from '../../filter/index.js';
+import { compileFilter, filterColumns } from '../../expressions/index.js';
+import { stateColumn } from '../../metrics/index.js';
 import type { KeyValues } from '../../store/manifest.js';
 import { type PackedValues, textsOf } from '../../store/reader/page.js';
 import type { StoreReader } from '../../store/reader/reader.js';
-import { periodLabel, periodNumber } from '../periods.js';
-import { columnOfGrouping, columnOfMetric, type Grouping, type MergePlan, type MergeSpec, WITNESS } from './spec.js';
+import { periodLabel, periodNumber } from '../calendar/periods.js';
+import { columnOfGrouping, type Grouping, type MergePlan, type MergeSpec, WITNESS } from './spec.js';
 
 /** The length of a value that takes no part in its lane. */
 export const LEFT_OUT = -1;
@@ -41,7 +42,7 @@ function compileSelection(spec: MergeSpec): (columns: Map<string, PackedValues>,
     });
     const narrowed: { test: (values: KeyValues) => boolean; lengths: Int32Array }[] = [];
     const lanes = spec.lanes.map(({ metric }, lane) => {
-      const column = metric.name === WITNESS.name ? zeroCounts(rows) : columns.get(columnOfMetric(metric));
+      const column = metric.name === WITNESS.name ? zeroCounts(rows) : columns.get(stateColumn(metric));
       const test = laneTests[lane];
       if (!column || !test) return column;
       const lengths = column.lengths.slice();

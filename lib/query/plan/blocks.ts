@@ -1,7 +1,8 @@
 import pMap from 'p-map';
-import { compilePruner, rangeOfValue, type ValueRange } from '../../filter/index.js';
+import { compilePruner, rangeOfValue, type ValueRange } from '../../expressions/index.js';
+import { stateColumn } from '../../metrics/index.js';
 import { type Block, CONCURRENT_READS, type StoreReader } from '../../store/reader/reader.js';
-import { columnOfMetric, type MergeSpec } from '../merge/spec.js';
+import type { MergeSpec } from '../merge/spec.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
 import { type GrainChoice, rangesOfFile } from './grains.js';
 
@@ -31,7 +32,7 @@ export async function selectBlocks(
     const lacking = keyColumns.filter((name) => !isStored(name));
     const nulls = lacking.map((name): [string, ValueRange] => [name, rangeOfValue(null)]);
     const metrics = manifest.schema.metrics.filter(({ name }) => spec.lanes.some(({ metric }) => metric.name === name));
-    const columns = [...keyColumns.filter(isStored), ...metrics.map(columnOfMetric)];
+    const columns = [...keyColumns.filter(isStored), ...metrics.map(stateColumn)];
     return grain.files.map((file) => ({ file, columns, nulls, ranges: rangesOfFile(grain, file) }));
   });
   const files = allFiles.filter(({ ranges, nulls }) => mayPass(new Map([...ranges, ...nulls])));

@@ -1,6 +1,6 @@
 import { addDays, type Day, dayNumber, daysBetween, describeDays } from '../../common/days.js';
+import { UNDATED_BATCH } from '../../job/batches.js';
 import type { CatalogEntry } from '../../store/catalog.js';
-import { UNDATED_BATCH } from '../../store/layout.js';
 import type { StoreReader } from '../../store/reader/reader.js';
 import type { DayRun, DaySelection } from './days.js';
 import { type UnfinishedDay, unfinishedDays, unfinishedWarnings } from './edges.js';

@@ -7,8 +7,8 @@ import {
   predicatesOf,
   rangeOfValue,
   type ValueRange,
-} from '../../filter/index.js';
-import { FIRST_DAY, LAST_DAY } from '../periods.js';
+} from '../../expressions/index.js';
+import { FIRST_DAY, LAST_DAY } from '../calendar/periods.js';
 
 /** Both ends are included. */
 export interface DayRun {

@@ -1,10 +1,11 @@
 /** A job file can be edited and not run again. The answer then comes from what was stored, not from what it says. */
 import { quote } from '../../common/errors.js';
+import type { Schema } from '../../job/schema.js';
+import { hashingOf } from '../../metrics/index.js';
 import type { Manifest } from '../../store/manifest.js';
-import type { Schema } from '../../store/schema.js';
 import type { MergeSpec } from '../merge/spec.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
-import { hashingOf, originOf } from './history.js';
+import { originOf } from './history.js';
 
 export function driftWarning(subject: string, declared: string | undefined, stored: string): string {
   return `${subject} is ${declared} in the job, but these days were stored with ${stored}. Run them again.`;

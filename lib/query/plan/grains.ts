@@ -1,6 +1,7 @@
-import { type Filter, rangeOfValue, type ValueRange } from '../../filter/index.js';
+import { type Filter, rangeOfValue, type ValueRange } from '../../expressions/index.js';
+import { repeatsHarm } from '../../metrics/index.js';
 import type { DataFile, Grain, Manifest } from '../../store/manifest.js';
-import { addsUp, type MergeSpec } from '../merge/spec.js';
+import type { MergeSpec } from '../merge/spec.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
 
 /** As much of a manifest as finding the data needs. */
@@ -25,7 +26,7 @@ export function chooseGrain<Batch extends StoredBatch>(
 ): GrainChoice<Batch> | undefined {
   const needed = keyColumnsOf(spec).filter((name) => manifest.schema.dimensions.some((stored) => stored.name === name));
   const isSingle = (name: string) => spec.by.some((grouping) => grouping.name === name) || pins(spec.filter, name);
-  const adds = spec.lanes.some(({ metric }) => addsUp(metric));
+  const adds = spec.lanes.some(({ metric }) => repeatsHarm(metric));
   const penalty = ({ repeating }: GrainChoice) => Number(adds && repeating.length > 0);
   return manifest.grains
     .filter(({ dimensions }) => needed.every((name) => dimensions.includes(name)))

@@ -1,28 +1,15 @@
 /** Each batch keeps the schema it was written with. This file compares those of the batches that a question reads. */
+
 import { describeDays } from '../../common/days.js';
 import { DataError, quote } from '../../common/errors.js';
+import type { Dimension, Schema } from '../../job/schema.js';
+import { commonForm, hashingOf, isDistinct, type Metric } from '../../metrics/index.js';
 import type { Manifest } from '../../store/manifest.js';
-import { type Dimension, isDistinct, type Metric, type Schema } from '../../store/schema.js';
 import type { DaySelection } from './days.js';
-
-/** Sketches merge only if this is the same for both. */
-export function hashingOf(metric: Metric): string {
-  return isDistinct(metric) ? `${metric.type} with idType ${metric.idType}` : metric.type;
-}
 
 export function originOf({ column, split }: Partial<Dimension>): string {
   if (column === undefined) return 'every row';
   return `column ${quote(column)}${split === undefined ? '' : ` split by ${quote(split)}`}`;
-}
-
-/** Of one or more forms of a metric, the size that they merge at. */
-export function smallestOf(forms: readonly Metric[]): Metric {
-  return forms.reduce((a, b) => {
-    if (!isDistinct(a) || !isDistinct(b)) return a;
-    const smaller = b.lgK < a.lgK ? b : a;
-    if (a.type !== 'pg-hll' || b.type !== 'pg-hll' || a.regwidth === b.regwidth) return smaller;
-    return { ...smaller, regwidth: Math.min(a.regwidth, b.regwidth) };
-  });
 }
 
 export class SchemaHistory {
@@ -49,7 +36,7 @@ export class SchemaHistory {
     this.#warnOfLack(find, (days) => `The metric ${name} is not stored for ${days}, which it leaves out.`);
     this.#warnOfChange(`The metric ${name} changed`, (schema) => describe(find(schema), originOf));
     const stored = this.#manifests.flatMap(({ schema }) => find(schema) ?? []);
-    const smallest = stored.length > 0 ? smallestOf(stored) : declared;
+    const smallest = stored.length > 0 ? commonForm(stored) : declared;
     // The answer's very columns would differ from those that the job promises.
     if (isDistinct(smallest) !== isDistinct(declared)) {
       const days = this.#daysOf(this.#manifests.filter(({ schema }) => find(schema)));

@@ -1,9 +1,9 @@
 /** Stored hashes cannot be changed, so ids that were written in two forms can only be warned of. */
 import { describeDays } from '../../common/days.js';
 import { quote } from '../../common/errors.js';
-import { UNDATED_BATCH } from '../../store/layout.js';
+import { UNDATED_BATCH } from '../../job/batches.js';
+import { isDistinct } from '../../metrics/index.js';
 import type { IdForm, Manifest } from '../../store/manifest.js';
-import { isDistinct } from '../../store/schema.js';
 
 const IN_ONE_CASE = 'Write them in one case, and run those batches again.';
 

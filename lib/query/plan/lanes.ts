@@ -2,14 +2,14 @@
  * Batches differ, and one of them must not spoil the rows that it has no part in. So where they differ, a question's
  * lane is merged as several, each over the days of one kind, and a row is judged by those that gave it something.
  */
+
 import type { Day } from '../../common/days.js';
-import type { Filter } from '../../filter/index.js';
+import type { Filter } from '../../expressions/index.js';
+import { commonForm, isDistinct, kindOf, type Metric, repeatsHarm } from '../../metrics/index.js';
 import type { Manifest } from '../../store/manifest.js';
-import { isDistinct, type Metric } from '../../store/schema.js';
-import { addsUp, type Lane, type MergeSpec, WITNESS } from '../merge/spec.js';
+import { type Lane, type MergeSpec, WITNESS } from '../merge/spec.js';
 import { daysFilter } from './days.js';
 import type { GrainChoice } from './grains.js';
-import { smallestOf } from './history.js';
 
 /** Where a question's lane lies among those that are merged. */
 export interface LaneLayout {
@@ -42,7 +42,7 @@ export function layOut(asked: MergeSpec, choices: readonly GrainChoice<Manifest>
     };
   });
 
-  const repeating = asked.lanes.some(({ metric }) => addsUp(metric))
+  const repeating = asked.lanes.some(({ metric }) => repeatsHarm(metric))
     ? choices.filter((choice) => choice.repeating.length > 0)
     : [];
   const repeats =
@@ -53,7 +53,7 @@ export function layOut(asked: MergeSpec, choices: readonly GrainChoice<Manifest>
 }
 
 function sizeOf(metric: Metric): string {
-  return isDistinct(metric) ? `${metric.lgK} ${metric.type === 'pg-hll' ? metric.regwidth : ''}` : '';
+  return isDistinct(metric) ? kindOf(metric).size(metric) : '';
 }
 
 /** A day has the smallest size among the batches with rows for it. Undefined when all batches have one size. */
@@ -65,7 +65,7 @@ function daysBySize(
   const ofDay = new Map<Day | null, Metric>();
   for (const [index, { manifest }] of choices.entries()) {
     const metric = stored[index];
-    if (metric) for (const day of manifest.days) ofDay.set(day, smallestOf([ofDay.get(day) ?? metric, metric]));
+    if (metric) for (const day of manifest.days) ofDay.set(day, commonForm([ofDay.get(day) ?? metric, metric]));
   }
   const sizes = new Map<string, { metric: Metric; days: (Day | null)[] }>();
   for (const [day, metric] of ofDay) {

@@ -1,8 +1,8 @@
 /** Each field of a list is read as a list of its own, so a question that relates two of them mixes up the items. */
 import { describeDays } from '../../common/days.js';
 import { quote } from '../../common/errors.js';
-import { type Filter, filterColumns, parseFilter } from '../../filter/index.js';
-import { UNDATED_BATCH } from '../../store/layout.js';
+import { type Filter, filterColumns, parseFilter } from '../../expressions/index.js';
+import { UNDATED_BATCH } from '../../job/batches.js';
 import type { Manifest } from '../../store/manifest.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
 import type { MergeRequest } from './plan.js';

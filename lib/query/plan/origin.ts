@@ -1,10 +1,11 @@
 /** Warnings about the store itself: whose batches it holds, or why it has none. */
 import { describeDays } from '../../common/days.js';
 import { quote } from '../../common/errors.js';
+import { UNDATED_BATCH } from '../../job/batches.js';
+import type { Dataset } from '../../job/schema.js';
 import type { Storage } from '../../storage/storage.js';
 import { type CatalogEntry, otherJobs } from '../../store/catalog.js';
-import { folderPrefix, UNDATED_BATCH } from '../../store/layout.js';
-import type { Dataset } from '../../store/schema.js';
+import { folderPrefix } from '../../store/layout.js';
 
 export function otherJobWarnings(read: readonly CatalogEntry[], { name }: Dataset): string[] {
   return otherJobs(read, name).map((other) => {

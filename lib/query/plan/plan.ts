@@ -1,12 +1,12 @@
 import pMap from 'p-map';
 import { addDays, type Day, dayNumber } from '../../common/days.js';
-import type { Filter } from '../../filter/index.js';
+import type { Filter } from '../../expressions/index.js';
+import { UNDATED_BATCH } from '../../job/batches.js';
+import { storedSchemaOf } from '../../job/row-settings.js';
+import type { Metric } from '../../metrics/index.js';
 import type { CatalogEntry } from '../../store/catalog.js';
-import { UNDATED_BATCH } from '../../store/layout.js';
 import type { Manifest } from '../../store/manifest.js';
 import { CONCURRENT_READS, type StoreReader } from '../../store/reader/reader.js';
-import { storedSchemaOf } from '../../store/row-settings.js';
-import type { Metric } from '../../store/schema.js';
 import type { QueryContext } from '../context.js';
 import type { Grouping, Lane, MergeSpec } from '../merge/spec.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';

@@ -1,9 +1,9 @@
 /** Warns when the batches behind an answer did not all choose their rows and days as the job does. */
 import { describeDays } from '../../common/days.js';
-import { UNDATED_BATCH } from '../../store/layout.js';
+import { UNDATED_BATCH } from '../../job/batches.js';
+import { ROW_SETTINGS, type RowSetting } from '../../job/row-settings.js';
+import type { Schema } from '../../job/schema.js';
 import type { Manifest } from '../../store/manifest.js';
-import { ROW_SETTINGS, type RowSetting } from '../../store/row-settings.js';
-import type { Schema } from '../../store/schema.js';
 import { driftWarning } from './drift.js';
 
 /** A setting as a batch or the job has it. Undefined is unknown, which is no change. */

@@ -1,21 +1,22 @@
+import type { DistinctMetric, Metric } from '../../metrics/index.js';
+import { kindOf, specOf } from '../../metrics/index.js';
 import { borrowBank } from '../../sketches/bank.js';
 import type { Estimate } from '../../sketches/estimate.js';
 import { limitsOfUnion } from '../../sketches/limits.js';
 import { difference, intersection, intersectionEstimate, union } from '../../sketches/operations.js';
-import { settingsOf } from '../../sketches/settings.js';
+import { keepsSample } from '../../sketches/settings.js';
 import { Sketch } from '../../sketches/sketch.js';
-import type { DistinctMetric, Metric } from '../../store/schema.js';
 import type { FinishedLane } from '../merge/finished.js';
 import type { SetExpression } from './expression.js';
 
 /** A group's ids in one lane. Having no value is having no ids. */
 export function sketchOf(lane: FinishedLane, group: number): Sketch {
   const metric = lane.metric(group) as DistinctMetric;
-  return new Sketch({ ...metric, seed: settingsOf(metric.type, {}).seed }, lane.bytes(group) ?? emptyBytes(metric));
+  return new Sketch(kindOf(metric).spec(metric), lane.bytes(group) ?? emptyBytes(metric));
 }
 
 export function emptyBytes(metric: Metric): Uint8Array {
-  const bank = borrowBank(metric);
+  const bank = borrowBank(specOf(metric));
   return bank.serialize(bank.add());
 }
 
@@ -25,7 +26,7 @@ export function evaluate(
   sets: ReadonlyMap<string, Sketch>,
 ): { size: Estimate; sketch?: Sketch } {
   const [anySet] = sets.values();
-  if (anySet?.settings.type !== 'theta' && typeof expression !== 'string' && expression.operator === '&') {
+  if (anySet && !keepsSample(anySet.settings) && typeof expression !== 'string' && expression.operator === '&') {
     const [a, b] = expression.parts.map((part) => combine(part, sets));
     if (a && b) return { size: intersectionEstimate(a, b) };
   }

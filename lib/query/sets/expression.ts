@@ -1,5 +1,5 @@
 import { quote, suggest } from '../../common/errors.js';
-import { type Lexicon, Tokens } from '../../filter/index.js';
+import { type Lexicon, Tokens } from '../../expressions/index.js';
 
 export type Operator = '|' | '&' | '-';
 

@@ -1,7 +1,7 @@
 import { type BigIntStats, lstatSync, readdirSync, statSync } from 'node:fs';
 import { sep } from 'node:path';
+import { diskFailure, hasCode, isAbsent } from '../errors.js';
 import type { StoredObject } from '../storage.js';
-import { diskFailure, hasCode, isAbsent } from './failure.js';
 
 /** The change time cannot be set back, so a copy that preserves the modification time is noticed too. */
 export function etagOf(stats: BigIntStats): string {

@@ -1,7 +1,6 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { MissingObjectError, ReplacedObjectError } from '../errors.js';
+import { diskFailure, isAbsent, MissingObjectError, ReplacedObjectError } from '../errors.js';
 import type { ByteReader, ReadOptions } from '../storage.js';
-import { diskFailure, isAbsent } from './failure.js';
 import { etagOf } from './list.js';
 
 /** Reads are synchronous: from the page cache, a trip through the thread pool costs more than the copy. */

@@ -11,8 +11,8 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
+import { diskFailure, hasCode, isAbsent } from '../errors.js';
 import type { WriteOptions } from '../storage.js';
-import { diskFailure, hasCode, isAbsent } from './failure.js';
 
 const OPEN_ATTEMPTS = 5;
 

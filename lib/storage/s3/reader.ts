@@ -1,5 +1,5 @@
 import { setImmediate as yieldToSockets } from 'node:timers/promises';
-import { MEBIBYTE } from '../../common/units.js';
+import { MEBIBYTE } from '../../common/numbers.js';
 import type { ByteReader, Location, OpenOptions, ReadOptions } from '../storage.js';
 import type { S3Connection } from './connection.js';
 import { Download, type ObjectVersion } from './download.js';

@@ -1,5 +1,5 @@
 import { type ColumnMetaData, parquetMetadata } from 'hyparquet';
-import type { ValueRange } from '../../filter/index.js';
+import type { ValueRange } from '../../expressions/index.js';
 import { CHECKSUMS_KEY } from '../layout.js';
 
 /** One column of one row group, and where it lies in its file. */

@@ -1,5 +1,6 @@
+import { StoredForm } from '../../kernel/abi/aggregate.js';
 import { AMOUNT_BYTES, AMOUNT_SCALE } from '../../kernel/abi/cells.js';
-import { isDistinct, type Metric, metricColumns } from '../schema.js';
+import { kindOf, type Metric, metricColumns } from '../../metrics/index.js';
 import type { SchemaElement } from './parquet-file.js';
 
 type FieldType = Omit<SchemaElement, 'name'>;
@@ -24,10 +25,14 @@ const AMOUNT: FieldType = {
   ...AMOUNT_DIGITS,
 };
 
+const TYPES_OF_FORM: Record<StoredForm, FieldType[]> = {
+  [StoredForm.Sketch]: [ESTIMATE, ESTIMATE, ESTIMATE, SKETCH],
+  [StoredForm.Count]: [COUNT],
+  [StoredForm.Amount]: [AMOUNT],
+};
+
 function metricFields(metric: Metric): SchemaElement[] {
-  const types = isDistinct(metric)
-    ? [ESTIMATE, ESTIMATE, ESTIMATE, SKETCH]
-    : [metric.type === 'count' ? COUNT : AMOUNT];
+  const types = TYPES_OF_FORM[kindOf(metric).stores];
   return metricColumns(metric).map((name, index) => ({ name, ...types[index] }));
 }
 

@@ -1,11 +1,11 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { listInput } from '../../../lib/input/listing.js';
+import { run } from '../../../lib/drivers/local/run.js';
+import { listInput } from '../../../lib/input/sources/files.js';
 import { surveyTime } from '../../../lib/input/time/survey.js';
 import { describeValueFault } from '../../../lib/input/value-faults.js';
+import { parseJob } from '../../../lib/job/job.js';
 import { ValueFault } from '../../../lib/kernel/abi/values.js';
-import { parseJob } from '../../../lib/pipeline/job.js';
-import { run } from '../../../lib/pipeline/run.js';
 import { query } from '../../../lib/query/query.js';
 import { createStorage } from '../../../lib/storage/index.js';
 import { valueReaders } from '../../kernel/values/readers.js';

@@ -3,9 +3,10 @@
 import { ColumnTrait, Feed, NO_COLUMN, RowFault, Splitter } from '../../abi/aggregate';
 import { AMOUNT_BYTES, CELL_BYTES, CellKind } from '../../abi/cells';
 import { ValueFault } from '../../abi/values';
+import { hashTextIds } from '../kinds/rows';
+import { tokenOfBytes } from '../kinds/slot';
 import { cellAddress, cellKind, cellLength, cellPointer, isNull, itemCount, itemOf } from '../rows/cells';
 import { isUtf8 } from '../scan/encoding';
-import { tokenOfBytes } from '../sketch/slot';
 import { readAmount } from '../values/amount';
 import { readDays } from './days';
 import { faultyRowCount, isGood, setFault } from './faults';
@@ -23,7 +24,6 @@ import {
 } from './job';
 import { nextBatch } from './key-queue';
 import { SHORT_VALUE_BYTES } from './short-keys';
-import { hashTextIds } from './text-ids';
 import { paddingOf } from './traits';
 
 /** Longer values take the path that checks limits and the memory budget after every row. */

@@ -2,12 +2,12 @@
 import { Feed, RowFault } from '../../abi/aggregate';
 import { CellKind } from '../../abi/cells';
 import { ValueFault } from '../../abi/values';
+import { mergeEncoded } from '../kinds/encoded';
+import { addToken, clearSlot, SLOT_BYTES, tokenOfBytes } from '../kinds/slot';
 import { ByteBuffer } from '../memory/byte-buffer';
 import { SLACK_BYTES } from '../memory/heap';
 import { cellKind, cellLength, cellPointer, isNull, itemCount, itemOf } from '../rows/cells';
 import { isUtf8 } from '../scan/encoding';
-import { mergeEncoded } from '../sketch/encoded';
-import { addToken, clearSlot, SLOT_BYTES, tokenOfBytes } from '../sketch/slot';
 import { readLong } from '../values/long';
 import { setFault } from './faults';
 import { Metric, Reading } from './job';

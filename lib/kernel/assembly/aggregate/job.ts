@@ -1,5 +1,14 @@
 // The job as the kernel sees it. A task describes it with startJob, then addMetric, addDimension and addGrain.
-import { Feed, MAX_DIMENSIONS, MAX_GRAINS, MAX_METRICS, NO_COLUMN, NO_DAY, Splitter } from '../../abi/aggregate';
+import {
+  Feed,
+  MAX_DIMENSIONS,
+  MAX_GRAINS,
+  MAX_METRICS,
+  NO_COLUMN,
+  NO_DAY,
+  Splitter,
+  StoredForm,
+} from '../../abi/aggregate';
 import { AMOUNT_BYTES, BATCH_ROWS } from '../../abi/cells';
 import { ByteBuffer } from '../memory/byte-buffer';
 import { release } from '../memory/heap';
@@ -18,6 +27,7 @@ export enum Reading {
 export class Metric {
   spec: usize = 0;
   feed: Feed = Feed.Count;
+  form: StoredForm = StoredForm.Count;
   column: i32 = NO_COLUMN;
   /** Counted rows whose cell was null. */
   emptyValues: f64 = 0;
@@ -106,12 +116,13 @@ export function setRowSource(cells: usize, columnOfTime: i32, dayWithoutTime: i3
 }
 
 /** Takes over `spec`. */
-export function addMetric(spec: usize, feed: Feed, column: i32): void {
+export function addMetric(spec: usize, feed: Feed, form: StoredForm, column: i32): void {
   const place = METRICS + <usize>metricCount * sizeof<usize>();
   if (load<usize>(place) === 0) store<Metric>(place, new Metric());
   const metric = load<Metric>(place);
   metric.spec = spec;
   metric.feed = feed;
+  metric.form = form;
   metric.column = column;
   metric.emptyValues = 0;
   metric.traits = 0;

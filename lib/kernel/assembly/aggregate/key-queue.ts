@@ -2,6 +2,7 @@
 // processor overlap their cache misses.
 import { MAX_DIMENSIONS, MAX_VALUE_BYTES } from '../../abi/aggregate';
 import { BATCH_ROWS } from '../../abi/cells';
+import { updateSketches } from '../kinds/rows';
 import { allocate } from '../memory/heap';
 import { cellAddress } from '../rows/cells';
 import { dayOfRow } from './days';
@@ -9,7 +10,7 @@ import { isGood } from './faults';
 import { appendValue, hashKey, onesVector, paddedLength, padKey, startKey } from './key';
 import { entryInBucket, entryKeyLength, findOrInsert, firstVisit, keyCount } from './key-table';
 import { CACHED_KEYS, keepLoads, prefetchSketches } from './prefetch';
-import { UPDATE_BYTES, UPDATES, UPDATES_END, Update, updateSketches } from './updates';
+import { UPDATE_BYTES, UPDATES, UPDATES_END, Update } from './updates';
 
 const WAITING_KEY_BYTES: usize = 1 << 17;
 const LONGEST_KEY_BYTES: usize = MAX_DIMENSIONS * (MAX_VALUE_BYTES + 2);

@@ -2,10 +2,11 @@
 //
 //   bucket:  | u32 hash | u32 entry, or 0 |
 //   entry:   | u24 key bytes | u40 last row | padded key |      with one slot per metric just before it
+
+import { SLOT_BYTES } from '../kinds/slot';
 import { arenaBytes, resetArena, takePermanent } from '../memory/arena';
 import { copyShort } from '../memory/byte-buffer';
 import { allocateZeroed, release } from '../memory/heap';
-import { SLOT_BYTES } from '../sketch/slot';
 import { metricCount } from './job';
 import { KEY_CHUNK_BYTES, paddedLength, sameChunk, sameKey } from './key';
 import { noteKeyTraits } from './traits';

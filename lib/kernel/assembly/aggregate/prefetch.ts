@@ -1,7 +1,8 @@
 // WebAssembly has no prefetch. A loop of loads with no branch on their values does the same: the processor has many
 // of their cache misses under way at once, where the code that needs them would wait for each in turn.
-import { Feed } from '../../abi/aggregate';
-import { blockOf } from '../sketch/state';
+
+import { blockOf } from '../kinds/parts/state';
+import { holdsBlock } from '../kinds/slot';
 import { metricAt, metricCount } from './job';
 import { entrySlot } from './key-table';
 
@@ -20,7 +21,7 @@ export function keepLoads(total: usize): void {
 export function prefetchSketches(from: usize, end: usize, stride: usize): void {
   let total: usize = 0;
   for (let metric = 0; metric < metricCount; metric++) {
-    if (metricAt(metric).feed > Feed.Sketches) continue;
+    if (!holdsBlock(metricAt(metric).spec)) continue;
     for (let at = from; at < end; at += stride) total += load<usize>(blockOf(entrySlot(load<usize>(at), metric)));
   }
   keepLoads(total);

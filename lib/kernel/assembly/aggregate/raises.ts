@@ -4,8 +4,8 @@
 //
 //   raise:  | u32 address of a register | u32 value |
 import { BATCH_ROWS } from '../../abi/cells';
+import { raise } from '../kinds/parts/registers';
 import { allocate } from '../memory/heap';
-import { raise } from '../sketch/registers';
 
 export const RAISE_BYTES: usize = 8;
 const VALUE_OFFSET = 4;

@@ -4,6 +4,7 @@
 //   line:  | u32 complement of the key's header | u32 entry | unused | three values, as in a key, padded to 16 |
 
 import { KEY_HEADER_BYTES } from '../../abi/aggregate';
+import { updateSketches } from '../kinds/rows';
 import { allocate } from '../memory/heap';
 import { maskOfLength, VECTOR_BYTES } from '../memory/vectors';
 import { cellAddress } from '../rows/cells';
@@ -11,7 +12,7 @@ import { dayOfRow } from './days';
 import { isGood } from './faults';
 import { appendValue, hashKey, KEY_CHUNK_BYTES, keyHeader, MIXER, onesVector, padKey, startKey } from './key';
 import { findOrInsert, keyCount, timesCleared } from './key-table';
-import { UPDATE_BYTES, UPDATES, Update, updateSketches, WAITING_UPDATES } from './updates';
+import { UPDATE_BYTES, UPDATES, Update, WAITING_UPDATES } from './updates';
 
 export const SHORT_VALUE_BYTES: u32 = 16;
 const MAX_VALUES = 3;

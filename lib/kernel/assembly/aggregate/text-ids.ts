@@ -1,16 +1,17 @@
 // Hashes a column of text ids. The loop makes no call and knows its sketch's kind, so its state stays in registers.
 import { AMOUNT_BYTES, CELL_BYTES, CELL_LENGTH_MASK } from '../../abi/cells';
 import { SketchKind } from '../../abi/sketches';
+import { tokenOfHash } from '../kinds/parts/distinct';
+import { murmur } from '../kinds/parts/murmur';
+import { seedOf } from '../kinds/parts/spec';
 import { cellAddress, cellPointer } from '../rows/cells';
 import { byteAt } from '../scan/bytes';
-import { tokenOfHash } from '../sketch/distinct';
-import { murmur } from '../sketch/murmur';
-import { kindOf, seedOf } from '../sketch/spec';
 import { SPACE } from '../values/characters';
 import { batchCells, Metric } from './job';
 
+/** Prepares the token of every cell that holds text. Returns false if some cell holds none, or has a space at an end. */
 // @inline
-function hashAs(kind: SketchKind, metric: Metric, rowCount: i32): bool {
+export function hashTextIdsAs(kind: SketchKind, metric: Metric, rowCount: i32): bool {
   const seed = seedOf(metric.spec);
   const end = cellAddress(batchCells, metric.column, rowCount);
   let token = metric.prepared.data;
@@ -28,17 +29,4 @@ function hashAs(kind: SketchKind, metric: Metric, rowCount: i32): bool {
     store<u64>(token, tokenOfHash(kind, murmur(text, length, seed)));
   }
   return isOrdinary;
-}
-
-// Apart, since the optimiser would fold like loops in one function back into one.
-function hashForHll(metric: Metric, rowCount: i32): bool {
-  return hashAs(SketchKind.Hll, metric, rowCount);
-}
-
-/** Prepares the token of every cell that holds text. Returns false if some cell holds none, or has a space at an end. */
-export function hashTextIds(metric: Metric, rowCount: i32): bool {
-  const kind = kindOf(metric.spec);
-  if (kind === SketchKind.Hll) return hashForHll(metric, rowCount);
-  if (kind === SketchKind.Theta) return hashAs(SketchKind.Theta, metric, rowCount);
-  return hashAs(SketchKind.PgHll, metric, rowCount);
 }

@@ -1,13 +1,13 @@
 // A list of rows, each with the table entry that it belongs to, is applied to the sketches a metric at a time.
-import { Feed } from '../../abi/aggregate';
 import { AMOUNT_BYTES } from '../../abi/cells';
 import { SketchKind } from '../../abi/sketches';
-import { registerIndex, registerValue } from '../sketch/registers';
-import { addAmount, addCount, addToken } from '../sketch/slot';
-import { kindOf, lgKOf } from '../sketch/spec';
-import { appendToken, blockOf, capacityOf, countOf, hasRegisters } from '../sketch/state';
+import { addAmount, addCount } from '../kinds/additive';
+import { registerIndex, registerValue, turnsToRegisters } from '../kinds/parts/registers';
+import { lgKOf } from '../kinds/parts/spec';
+import { appendToken, blockOf, capacityOf, countOf, hasRegisters } from '../kinds/parts/state';
+import { addToken } from '../kinds/slot';
 import { addItems } from './ids';
-import { cellAt, metricAt, metricCount, Reading } from './job';
+import { cellAt, metricAt, Reading } from './job';
 import { entrySlot, tableBytes } from './key-table';
 import { acceptRaises, nextRaise, RAISE_BYTES, startRaises, writeRaise } from './raises';
 
@@ -53,18 +53,13 @@ export function overflowedMetric(): i32 {
   return overflowed;
 }
 
-/** Applies the updates before `end`. */
-export function updateSketches(end: usize): void {
-  for (let index = 0; index < metricCount; index++) {
-    if (metricAt(index).feed <= Feed.Sketches) updateDistinct(index, end);
-    else updateAdditive(index, end);
-  }
+export function checkBudget(): void {
   overBudget = tableBytes() > budgetBytes;
 }
 
 /** Makes the updates that need no call, lists the others in PUT_OFF, and returns the end of that list. */
 // @inline
-function updateQuicklyAs(kind: SketchKind, index: i32, end: usize): usize {
+export function updateQuicklyAs(kind: SketchKind, index: i32, end: usize): usize {
   const metric = metricAt(index);
   const spec = metric.spec;
   // Only merging sketches folds registers, and those rows are never Ready.
@@ -78,7 +73,7 @@ function updateQuicklyAs(kind: SketchKind, index: i32, end: usize): usize {
     const slot = entrySlot(changetype<Update>(at).entry, index);
     if (load<u8>(readings + <usize>row) === Reading.Ready) {
       const token = load<u64>(prepared + <usize>row * AMOUNT_BYTES);
-      if (kind !== SketchKind.Theta && hasRegisters(slot)) {
+      if (turnsToRegisters(kind) && hasRegisters(slot)) {
         writeRaise(raises, blockOf(slot) + registerIndex(kind, lgK, token), registerValue(spec, kind, lgK, token));
         raises += RAISE_BYTES;
         continue;
@@ -95,21 +90,9 @@ function updateQuicklyAs(kind: SketchKind, index: i32, end: usize): usize {
   return putOff;
 }
 
-// Apart, since the optimiser would fold like loops in one function back into one.
-function updateHllQuickly(index: i32, end: usize): usize {
-  return updateQuicklyAs(SketchKind.Hll, index, end);
-}
-
-function updateQuickly(index: i32, end: usize): usize {
-  const kind = kindOf(metricAt(index).spec);
-  if (kind === SketchKind.Hll) return updateHllQuickly(index, end);
-  if (kind === SketchKind.Theta) return updateQuicklyAs(SketchKind.Theta, index, end);
-  return updateQuicklyAs(SketchKind.PgHll, index, end);
-}
-
-function updateDistinct(index: i32, end: usize): void {
+/** Makes the updates that `updateQuicklyAs` put off. */
+export function updatePutOff(index: i32, putOffEnd: usize): void {
   const metric = metricAt(index);
-  const putOffEnd = updateQuickly(index, end);
   for (let at = PUT_OFF; at < putOffEnd; at += sizeof<usize>()) {
     const update = load<Update>(at);
     const slot = entrySlot(update.entry, index);
@@ -119,13 +102,19 @@ function updateDistinct(index: i32, end: usize): void {
   }
 }
 
-function updateAdditive(index: i32, end: usize): void {
+export function updateCounts(index: i32, end: usize): void {
   const metric = metricAt(index);
   for (let at = UPDATES; at < end; at += UPDATE_BYTES) {
-    const row = changetype<Update>(at).row;
-    const slot = entrySlot(changetype<Update>(at).entry, index);
-    if (metric.readingAt(row) === Reading.Empty) continue;
-    if (metric.feed === Feed.Count) addCount(slot);
-    else if (!addAmount(metric.spec, slot, metric.preparedAt(row))) overflowed = index;
+    const update = changetype<Update>(at);
+    if (metric.readingAt(update.row) !== Reading.Empty) addCount(entrySlot(update.entry, index));
+  }
+}
+
+export function updateAmounts(index: i32, end: usize): void {
+  const metric = metricAt(index);
+  for (let at = UPDATES; at < end; at += UPDATE_BYTES) {
+    const update = changetype<Update>(at);
+    if (metric.readingAt(update.row) === Reading.Empty) continue;
+    if (!addAmount(metric.spec, entrySlot(update.entry, index), metric.preparedAt(update.row))) overflowed = index;
   }
 }

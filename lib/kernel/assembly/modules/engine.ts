@@ -1,7 +1,7 @@
 export * from '../aggregate/exports';
+export { newSpec } from '../kinds/slot';
 export { allocate, reallocate, release } from '../memory/heap';
 export * from '../parquet/exports';
-export * from '../runs/exports';
 export * from '../scan/exports';
-export { newSpec } from '../sketch/slot';
+export * from '../spills/exports';
 export * from '../values/exports';

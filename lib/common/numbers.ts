@@ -1,0 +1,33 @@
+/** Numbers for people. `Intl` is left out: loading its locale data takes longer than printing most tables. */
+
+/** Every digit of a number, with thousands separators. */
+export function grouped(value: number | string): string {
+  return String(value).replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
+}
+
+/** How far the wider bound lies from an estimate, as a whole number; 0 when the count is exact. */
+export function marginOf(estimate: number, lower: number, upper: number): number {
+  return Math.round(Math.max(upper - estimate, estimate - lower));
+}
+
+export function plural(count: number, noun: string, nouns = `${noun}s`): string {
+  return `${grouped(count)} ${count === 1 ? noun : nouns}`;
+}
+
+const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB', 'PB'];
+
+export function describeBytes(bytes: number): string {
+  let [size, unit] = [bytes, 0];
+  for (; size >= 999.5 && unit < BYTE_UNITS.length - 1; unit++) size /= 1000;
+  return `${size.toFixed(unit > 0 && size < 9.95 ? 1 : 0)} ${BYTE_UNITS[unit]}`;
+}
+
+export function describeSeconds(seconds: number): string {
+  if (seconds < 9.95) return `${seconds.toFixed(1)} s`;
+  const whole = Math.round(seconds);
+  if (whole < 60) return `${whole} s`;
+  const minutes = Math.floor(whole / 60);
+  return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+export const MEBIBYTE = 2 ** 20;

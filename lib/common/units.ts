@@ -1,1 +1,0 @@
-export const MEBIBYTE = 2 ** 20;

@@ -1,0 +1,154 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { MissingColumnError, quote, UsageError } from '../../common/errors.js';
+import { checkOptionNames, optionNames } from '../../common/option-names.js';
+import type { Table } from '../../common/table.js';
+import { hasDatePlaceholder } from '../../job/date-patterns.js';
+import type { InputFormat, InputOptions } from '../../job/input-options.js';
+import { type Job, type JobFile, parseJob } from '../../job/job.js';
+import { PERIODS } from '../../job/schema.js';
+import { DEFAULT_DISTINCT_TYPE, metricColumns } from '../../metrics/index.js';
+import type { Context } from '../../pipeline/tasks/steps.js';
+import { query } from '../../query/query.js';
+import type { IdType } from '../../sketches/settings.js';
+import type { SketchType } from '../../sketches/spec.js';
+import type { Storage } from '../../storage/storage.js';
+import { COUNT_METRIC, withFlags } from './flag-names.js';
+import { localContext, type RunOptions, runWith } from './run.js';
+
+export interface CountOptions extends Pick<RunOptions, 'workers' | 'signal' | 'onProgress'> {
+  /** The column that holds the ids. */
+  id: string;
+  /** Columns; with `time`, also `day`, `week` and `month`. */
+  by?: string[];
+  time?: string;
+  zone?: string;
+  timeFormat?: string;
+  /** The sketch. By default, the one that every set operation is open to. */
+  type?: SketchType;
+  lgK?: number;
+  idType?: IdType;
+  inputFormat?: InputFormat;
+  columns?: string[];
+  separator?: string;
+  encoding?: string;
+  decimal?: InputOptions['decimal'];
+  where?: string;
+  maxBadRows?: number;
+  /** Return each row's sketch too. */
+  sketches?: boolean;
+}
+
+const OPTION_NAMES = optionNames<CountOptions>({
+  id: true,
+  by: true,
+  time: true,
+  zone: true,
+  timeFormat: true,
+  type: true,
+  lgK: true,
+  idType: true,
+  inputFormat: true,
+  columns: true,
+  separator: true,
+  encoding: true,
+  decimal: true,
+  where: true,
+  maxBadRows: true,
+  sketches: true,
+  workers: true,
+  signal: true,
+  onProgress: true,
+});
+
+function isPeriod(name: string): boolean {
+  return PERIODS.some((period) => period === name.toLowerCase());
+}
+
+/** Without a time column, `day` or `month` can only be a column of the input, and is stored under another name. */
+function storedName(name: string, { time }: CountOptions): string {
+  return time === undefined && isPeriod(name) ? `${name} column` : name;
+}
+
+/** Checks what a job file would word in its own terms, or would let pass. */
+function checkedOptions(options: CountOptions): CountOptions {
+  checkOptionNames('count', options, OPTION_NAMES);
+  if (options.zone !== undefined && options.time === undefined) throw new UsageError('--zone needs --time.');
+  if (!Array.isArray(options.by ?? [])) throw new UsageError('by must be a list of names.');
+  const by = [...new Set(options.by)];
+  const taken = metricColumns({ name: COUNT_METRIC, type: DEFAULT_DISTINCT_TYPE });
+  for (const name of by) {
+    const folded = String(name).toLowerCase();
+    if (taken.includes(folded)) throw new UsageError(`--by: the answer has a column named ${quote(folded)} already.`);
+    taken.push(folded);
+  }
+  return { ...options, by };
+}
+
+function jobFileOf(path: string, store: string, options: CountOptions): JobFile {
+  const { id, by = [], time, zone, timeFormat, type = DEFAULT_DISTINCT_TYPE, lgK, idType } = options;
+  const { inputFormat: format, columns, separator, encoding, decimal, where, maxBadRows } = options;
+  const dimensions = by.map((column) => ({ name: storedName(column, options), column }));
+  return {
+    name: 'count',
+    input: { path, format, columns, separator, encoding, decimal, where, maxBadRows },
+    store,
+    time: { column: time, zone, format: timeFormat },
+    dimensions: dimensions.filter(({ name }) => !isPeriod(name)),
+    metrics: { [COUNT_METRIC]: { type, column: id, lgK, idType } },
+  };
+}
+
+function withInputNames({ columns, rows, warnings }: Table, options: CountOptions): Table {
+  const renamed = (options.by ?? []).filter((name) => storedName(name, options) !== name);
+  if (renamed.length === 0) return { columns, rows, warnings };
+  const restore = (stored: string): string => renamed.find((name) => storedName(name, options) === stored) ?? stored;
+  return {
+    columns: columns.map((column) => ({ ...column, name: restore(column.name) })),
+    rows: rows.map((row) => Object.fromEntries(Object.entries(row).map(([name, cell]) => [restore(name), cell]))),
+    warnings,
+  };
+}
+
+/** Nothing in a temporary store has to survive a power cut. */
+function scratchContext(job: Job): Context {
+  const context = localContext(job);
+  const { storage } = context;
+  const write: Storage['write'] = (location, pieces) => storage.write(location, pieces, { scratch: true });
+  const create: Storage['create'] = (location, pieces) => storage.create(location, pieces, { scratch: true });
+  return { ...context, storage: { ...storage, write, create } };
+}
+
+/** Counts distinct ids in a file, folder, prefix or glob: a run into a temporary store, and one query of it. */
+export async function count(path: string, given: CountOptions): Promise<Table> {
+  const options = checkedOptions(given);
+  if (hasDatePlaceholder(path)) throw new UsageError('count reads its whole input: put * in place of the date.');
+  const store = await mkdtemp(join(tmpdir(), 'sketchtree-'));
+  try {
+    const job = parseJob(jobFileOf(path, store, options));
+    const summaries = await runWith(scratchContext(job), {
+      workers: options.workers,
+      signal: options.signal,
+      onProgress: options.onProgress,
+    });
+    const by = options.by?.map((name) => storedName(name, options));
+    const table = withInputNames(await query(job, { by, sketches: options.sketches }), options);
+    const warnings = [...summaries, table].flatMap((part) => part.warnings.map(withFlags));
+    return { ...table, warnings: [...new Set(warnings)] };
+  } catch (error) {
+    if (!(error instanceof Error) || options.signal?.aborted) throw error;
+    error.message = withFlags(error.message);
+    if (
+      error instanceof MissingColumnError &&
+      options.time === undefined &&
+      isPeriod(error.column) &&
+      options.by?.includes(error.column)
+    ) {
+      error.message += ' To group by date, name the time column with --time.';
+    }
+    throw error;
+  } finally {
+    await rm(store, { recursive: true, force: true });
+  }
+}

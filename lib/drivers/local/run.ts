@@ -1,0 +1,70 @@
+import { availableParallelism } from 'node:os';
+import { DataError, UsageError } from '../../common/errors.js';
+import { MEBIBYTE } from '../../common/numbers.js';
+import { type BatchChoice, type BatchFailure, batchesOf, failureOfBatches } from '../../job/batches.js';
+import type { Job } from '../../job/job.js';
+import { pause } from '../../pipeline/tasks/pause.js';
+import type { BatchSummary, Context } from '../../pipeline/tasks/steps.js';
+import { createStorage } from '../../storage/index.js';
+import { type Progress, runBatch } from './driver.js';
+import { WorkerPool } from './worker-pool.js';
+
+export interface RunOptions extends BatchChoice {
+  /** How many tasks run at once. Default: one for each core. */
+  workers?: number;
+  /** Redo a batch even if its input and the job have not changed. */
+  force?: boolean;
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+  /** Hears of each batch that is done, also when another one fails. */
+  onBatch?: (summary: BatchSummary) => void;
+}
+
+const WORKER_MEMORY_BYTES = 512 * MEBIBYTE;
+const MAX_WORKERS = 256;
+
+export function localContext(job: Job): Context {
+  return { job, storage: createStorage(), memoryBytes: WORKER_MEMORY_BYTES };
+}
+
+/** Runs the job on this machine. A batch with bad or missing input does not stop the others, but fails the call. */
+export function run(job: Job, options: RunOptions = {}): Promise<BatchSummary[]> {
+  return runWith(localContext(job), options);
+}
+
+export async function runWith(base: Context, options: RunOptions): Promise<BatchSummary[]> {
+  const {
+    workers = Math.min(availableParallelism(), MAX_WORKERS),
+    force = false,
+    signal,
+    onProgress,
+    onBatch,
+  } = options;
+  if (!Number.isInteger(workers) || workers < 1 || workers > MAX_WORKERS) {
+    throw new UsageError(`--workers must be a whole number from 1 to ${MAX_WORKERS}, not ${workers}.`);
+  }
+  const context = { ...base, signal };
+  const batches = batchesOf(context.job, options);
+  const pool = new WorkerPool(context, workers);
+  const summaries: BatchSummary[] = [];
+  const failures: BatchFailure[] = [];
+  try {
+    for (const [batchIndex, batch] of batches.entries()) {
+      await pause(signal);
+      try {
+        const summary = await runBatch(context, pool, batch, force, (progress) =>
+          onProgress?.({ ...progress, batch, batchIndex, batchCount: batches.length }),
+        );
+        summaries.push(summary);
+        onBatch?.(summary);
+      } catch (error) {
+        if (!(error instanceof DataError)) throw error;
+        failures.push({ batch, error });
+      }
+    }
+  } finally {
+    await pool.close();
+  }
+  if (failures.length > 0) throw failureOfBatches(failures, batches.length);
+  return summaries;
+}

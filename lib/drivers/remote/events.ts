@@ -1,0 +1,41 @@
+/** What the state machine sends to its functions. No event holds a location: those come from the deployed job. */
+import * as z from 'zod/mini';
+import { batchShape, stageRefShape, taskRefShape } from '../../pipeline/tasks/steps.js';
+
+const execution = z.string().check(z.regex(/^[0-9a-f]{16}$/));
+const text = z.optional(z.string());
+const stateError = z.object({ Error: text, Cause: text });
+
+/** The input of an execution. A misspelt field is refused, since passing over it would run yesterday instead. */
+export const executionInputShape = z.strictObject({
+  date: text,
+  from: text,
+  to: text,
+  force: z.optional(z.boolean()),
+  scheduledTime: text,
+});
+export type ExecutionInput = z.infer<typeof executionInputShape>;
+
+export const controlEventShape = z.discriminatedUnion('action', [
+  z.object({ action: z.literal('start'), executionArn: z.string(), input: z.unknown() }),
+  z.object({
+    action: z.literal('fail'),
+    execution,
+    batch: batchShape,
+    error: stateError,
+    restarts: z.optional(z.int()),
+  }),
+  z.object({
+    action: z.literal('finish'),
+    state: z.object({ execution, dueBatch: batchShape, error: z.optional(stateError) }),
+  }),
+]);
+
+export const planEventShape = z.discriminatedUnion('action', [
+  z.object({ action: z.literal('plan'), execution, batch: batchShape, force: z.boolean() }),
+  z.object({ action: z.literal('advance'), execution, step: stageRefShape }),
+]);
+
+export const taskEventShape = z.object({ task: taskRefShape });
+
+export const commitEventShape = z.object({ execution, step: stageRefShape });

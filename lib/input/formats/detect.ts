@@ -1,0 +1,73 @@
+import { DataError } from '../../common/errors.js';
+import type { InputFormat, InputOptions } from '../../job/input-options.js';
+import type { Location } from '../../storage/storage.js';
+import { matchingColumns } from './column-names.js';
+import { delimitedLayout } from './text/delimited.js';
+import { jsonLayout } from './text/json.js';
+import { albLayout, cloudFrontLayout, combinedLayout, plainLinesLayout } from './text/logs.js';
+import type { Head } from './text/open.js';
+import type { TextLayout } from './text/scanner.js';
+
+type TextFormat = Exclude<InputFormat, 'parquet'>;
+
+const LAYOUTS: Record<TextFormat, (head: Head, options: InputOptions, wanted: string[]) => TextLayout> = {
+  csv: delimitedLayout,
+  tsv: delimitedLayout,
+  jsonl: jsonLayout,
+  json: jsonLayout,
+  lines: (head, options) => plainLinesLayout(head, options.columns?.[0]),
+  combined: combinedLayout,
+  cloudfront: cloudFrontLayout,
+  alb: albLayout,
+};
+
+/** How each format starts. A log's first line may have been cut by rotation, so its second counts too. */
+const SIGNATURES: [TextFormat, RegExp][] = [
+  ['json', /^\s*(\[\s*)?\{\s*("|\}\s*($|[\]{,]))|^\s*\[\s*\]\s*$/],
+  ['cloudfront', /^(#Version:.*\s+)?#Fields:/],
+  ['combined', /^\s*(.*[\r\n]+)?[^\s,;"]+ \S+ \S+ \[\d\d\/\w{3}\/\d{4}:[^\]]+\] "/],
+  ['alb', /^\s*(.*[\r\n]+)?[a-z2]+ \d{4}-\d\d-\d\dT\S+ app\//],
+];
+const SIGNATURE_BYTES = 1 << 12;
+
+/** A mark made of letters counts only with a control character after it. */
+const BINARY_FORMATS: [string, RegExp][] = [
+  ['an ORC file', /^ORC.{0,32}[^\t\n\r -\xff]/s],
+  ['an Avro file', /^Obj[^\t\n\r -\xff]/],
+  ['an Arrow file', /^ARROW1\0/],
+  ['a SQLite database', /^SQLite format 3\0/],
+  ['a tar archive', /^.{257}ustar[\0 ]/s],
+  ['an Excel 97 workbook', /^\xd0\xcf.\xe0\xa1\xb1/],
+];
+
+/** Whether the job or the object's name says that it is Parquet, which spares a read. */
+export function isCalledParquet(location: Location, { format }: InputOptions): boolean {
+  return format === undefined ? /\.parquet$/i.test(location) : format === 'parquet';
+}
+
+/** A header may well start with the letters of Parquet's mark, but goes on as text. */
+export function startsAsParquet({ text }: Head): boolean {
+  return /^PAR[1E].{0,64}[^\t\n\r -\xff]/s.test(text);
+}
+
+/** Works out how to read an object that is not Parquet. `wanted` are the names that the job asks for. */
+export function layoutOf(head: Head, options: InputOptions, wanted: string[]): TextLayout {
+  const start = head.text.slice(head.start, SIGNATURE_BYTES);
+  const binary = BINARY_FORMATS.find(([, signature]) => signature.test(start));
+  if (binary) throw new DataError(`${head.location} is ${binary[0]}. Give the data as Parquet, CSV or JSON files.`);
+
+  const format = options.format ?? detectFormat(start, head, options);
+  if (format !== undefined && format !== 'parquet') return LAYOUTS[format](head, options, wanted);
+  const table = delimitedLayout(head, options, wanted);
+  const lacksLine = wanted.includes('line') && matchingColumns('line', table.names).length === 0;
+  if (!lacksLine || options.columns) return table;
+  if (table.names.length === 1 && !/\.[ct]sv(\.\w+)?$/i.test(head.location)) return plainLinesLayout(head);
+  return { ...table, missingColumnAdvice: 'To read each line as one value, set input.format to "lines".' };
+}
+
+/** Nothing marks delimited text as such. */
+function detectFormat(start: string, { location }: Head, options: InputOptions): TextFormat | undefined {
+  if (/\.(json|jsonl|ndjson)(\.\w+)?$/i.test(location) && !/\.[ct]sv$/i.test(location)) return 'json';
+  if (options.columns || options.separator) return undefined;
+  return SIGNATURES.find(([, signature]) => signature.test(start))?.[0];
+}

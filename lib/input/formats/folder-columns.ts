@@ -1,0 +1,56 @@
+import { BATCH_ROWS, CELL_BYTES } from '../../kernel/abi/cells.js';
+import type { Location } from '../../storage/storage.js';
+import type { RowSink } from './reader.js';
+
+const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
+
+/** Hive and Spark write awkward characters as %XX. A percent sign that starts no such run is itself. */
+function decodeEscapes(text: string): string {
+  return text.replace(/(%[\da-f]{2})+/gi, (run) => {
+    try {
+      return decodeURIComponent(run);
+    } catch {
+      return run;
+    }
+  });
+}
+
+/** The `name=value` folders above an object. Of two with one name, the deeper counts. */
+export function folderColumns(location: Location): Map<string, string | null> {
+  const columns = new Map<string, string | null>();
+  for (const folder of location.split('/').slice(0, -1)) {
+    const equals = folder.indexOf('=');
+    if (equals < 1) continue;
+    const value = folder.slice(equals + 1);
+    columns.set(decodeEscapes(folder.slice(0, equals)), value && value !== HIVE_NULL ? decodeEscapes(value) : null);
+  }
+  return columns;
+}
+
+/** Columns of a batch that hold the same text in every row. */
+export class ConstantColumns {
+  readonly #sink: Pick<RowSink, 'engine' | 'cells'>;
+  readonly #constants: { column: number; pointer: number; length: number }[] = [];
+
+  constructor(sink: Pick<RowSink, 'engine' | 'cells'>) {
+    this.#sink = sink;
+  }
+
+  add(column: number, value: string | null): void {
+    const bytes = new TextEncoder().encode(value ?? '');
+    this.#constants.push({ column, pointer: this.#sink.engine.copyIn(bytes), length: bytes.length });
+  }
+
+  /** Call it before each `accept`, which may overwrite the cells. */
+  fill(rowCount: number): void {
+    const { engine, cells } = this.#sink;
+    for (const { column, pointer, length } of this.#constants) {
+      const textCell = BigInt(pointer) | (BigInt(length) << 32n);
+      new BigUint64Array(engine.bytes.buffer, cells + column * BATCH_ROWS * CELL_BYTES, rowCount).fill(textCell);
+    }
+  }
+
+  release(): void {
+    for (const { pointer } of this.#constants.splice(0)) this.#sink.engine.exports.release(pointer);
+  }
+}

@@ -1,0 +1,88 @@
+import type { SchemaElement, SchemaTree } from 'hyparquet';
+import type { Location } from '../../../storage/storage.js';
+import { findColumn, looseName } from '../column-names.js';
+
+/** A column that holds values. */
+export interface Leaf {
+  /** The position of its chunk in each row group. */
+  index: number;
+  /** The dotted path that the same value has in JSON: without the groups that only spell out a list. */
+  name: string;
+  element: SchemaElement;
+  maxDefinition: number;
+  maxRepetition: number;
+  /** The definition level from which an entry is an item of the innermost list. */
+  itemDefinition: number;
+  /** For a map's value, or a field of it: the map's name, its keys, and what follows a key in a dotted path. */
+  map?: { name: string; keys: Leaf; suffix: string };
+}
+
+/** What a requested name stands for: a whole column, or the value under one key of a map. */
+export interface Field {
+  leaf: Leaf;
+  lookup?: { keys: Leaf; key: string };
+}
+
+type Levels = Pick<Leaf, 'maxDefinition' | 'maxRepetition' | 'itemDefinition'>;
+
+export function leavesOf(schema: SchemaTree): Leaf[] {
+  const leaves: Leaf[] = [];
+  const visit = (node: SchemaTree, path: string[], outer: Levels, wrapsItem: boolean): void => {
+    const { element, children } = node;
+    const levels = levelsBelow(outer, element);
+    const name = path.join('.');
+    if (children.length === 0) leaves.push({ index: leaves.length, name, element, ...levels });
+    const first = leaves.length;
+    const isList = isAnnotated(node, 'LIST');
+    for (const child of children) {
+      const childPath = isList || wrapsItem ? path : [...path, child.element.name];
+      visit(child, childPath, levels, isList && isItemWrapper(child, element.name));
+    }
+    if (isAnnotated(node, 'MAP') || isAnnotated(node, 'MAP_KEY_VALUE')) markMapValues(node, name, leaves.slice(first));
+  };
+  const top = { maxDefinition: 0, maxRepetition: 0, itemDefinition: 0 };
+  for (const child of schema.children) visit(child, [child.element.name], top, false);
+  return leaves;
+}
+
+function levelsBelow(outer: Levels, { repetition_type }: SchemaElement): Levels {
+  if (repetition_type === 'OPTIONAL') return { ...outer, maxDefinition: outer.maxDefinition + 1 };
+  if (repetition_type !== 'REPEATED') return outer;
+  const maxDefinition = outer.maxDefinition + 1;
+  return { maxDefinition, maxRepetition: outer.maxRepetition + 1, itemDefinition: maxDefinition };
+}
+
+/** Lists and maps are groups around one repeated child. */
+function isAnnotated({ element, children }: SchemaTree, annotation: string): boolean {
+  const matches = element.converted_type === annotation || element.logical_type?.type === annotation;
+  return matches && children.length === 1 && children[0]?.element.repetition_type === 'REPEATED';
+}
+
+/** In the lists of older writers, the repeated group is itself the item. */
+function isItemWrapper({ element, children }: SchemaTree, listName: string): boolean {
+  return children.length === 1 && element.name !== 'array' && element.name !== `${listName}_tuple`;
+}
+
+/** A key can be looked up where the map is the only thing that repeats. */
+function markMapValues(map: SchemaTree, name: string, [keys, ...values]: Leaf[]): void {
+  const [pair] = map.children;
+  const [key, value] = pair?.children ?? [];
+  if (!keys || !pair || !value || key?.element !== keys.element) return;
+  const valueName = `${name}.${pair.element.name}.${value.element.name}`;
+  for (const leaf of values) {
+    if (leaf.maxRepetition === 1) leaf.map = { name, keys, suffix: leaf.name.slice(valueName.length) };
+  }
+}
+
+export function findField(wanted: string, leaves: readonly Leaf[], location: Location): Field | undefined {
+  const names = leaves.map(({ name }) => name);
+  const whole = leaves[findColumn(wanted, names, location) ?? -1];
+  if (whole) return { leaf: whole };
+  for (const leaf of leaves) {
+    if (!leaf.map) continue;
+    const { name, keys, suffix } = leaf.map;
+    const key = wanted.slice(name.length + 1, wanted.length - suffix.length);
+    if (key && looseName(wanted) === looseName(`${name}.${key}${suffix}`)) return { leaf, lookup: { keys, key } };
+  }
+  return undefined;
+}

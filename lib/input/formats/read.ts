@@ -1,0 +1,78 @@
+import { DataError } from '../../common/errors.js';
+import type { InputFormat } from '../../job/input-options.js';
+import { isCalledParquet, layoutOf, startsAsParquet } from './detect.js';
+import type { InputObject, InputSource, RowSink, Split, SplitOutcome } from './reader.js';
+import { PIECE_BYTES } from './text/buffer.js';
+import { openText } from './text/open.js';
+import { StoredReader } from './text/readers.js';
+import { readTextSplit, type TextObject } from './text/split.js';
+import { TotalsWatch } from './text/totals.js';
+
+/**
+ * Reads the records of one split into `sink`. In the split that starts the object, lines count from the object's
+ * start; in any other, from its first record. `pieceBytes` is how much text to hold at a time.
+ */
+export async function readSplit(
+  source: InputSource,
+  split: Split,
+  sink: RowSink,
+  pieceBytes = PIECE_BYTES,
+): Promise<SplitOutcome> {
+  const text = await openObject(source, split.object, split.start === 0 ? split.end : 0);
+  if (text === 'parquet') return (await import('./parquet/read.js')).readParquetSplit(source, split, sink);
+  const isTable = text.layout.format === 'csv' || text.layout.format === 'tsv';
+  const totals = source.refusesTotals && isTable ? new TotalsWatch(sink, text.head) : undefined;
+  try {
+    const outcome = await readTextSplit(source, split, totals?.sink ?? sink, text, pieceBytes);
+    if (outcome.nextRecord >= split.object.size) totals?.checkLastRow();
+    return outcome;
+  } finally {
+    await text.reader.close();
+  }
+}
+
+/** What the planner needs to know before it cuts an object up. */
+export async function probeObject(
+  source: InputSource,
+  object: InputObject,
+): Promise<{ splittable: boolean; compressed: boolean }> {
+  const text = await openObject(source, object);
+  if (text === 'parquet') return { splittable: true, compressed: false };
+  await text.reader.close();
+  return { splittable: text.isAsStored && text.layout.isSplittable, compressed: text.isCompressed };
+}
+
+/** An object's format, and the names of its columns as far as its start shows them. */
+export async function describeObject(
+  source: InputSource,
+  object: InputObject,
+): Promise<{ format: InputFormat; names: string[] }> {
+  const text = await openObject(source, object);
+  if (text === 'parquet') {
+    const { parquetColumnNames } = await import('./parquet/read.js');
+    return { format: 'parquet', names: await parquetColumnNames(source.storage, object) };
+  }
+  await text.reader.close();
+  return { format: text.layout.format, names: text.layout.names };
+}
+
+/** The first request reaches to `plannedEnd`, so that a split which goes on from the head needs no second one. */
+async function openObject(source: InputSource, object: InputObject, plannedEnd = 0): Promise<TextObject | 'parquet'> {
+  const { storage, options, columns } = source;
+  if (isCalledParquet(object.location, options)) return 'parquet';
+  const stored = new StoredReader(storage, object, 0, plannedEnd);
+  const text = await openText(stored, object, options);
+  if (startsAsParquet(text.head)) {
+    await text.reader.close();
+    if (options.format) throw new DataError(`${object.location} is Parquet, but input.format is "${options.format}".`);
+    if (text.isCompressed) throw new DataError(`${object.location} is Parquet inside a compressed file. Unpack it.`);
+    return 'parquet';
+  }
+  try {
+    const wanted = columns.map(({ name }) => name);
+    return { ...text, stored, layout: layoutOf(text.head, options, wanted) };
+  } catch (error) {
+    await text.reader.close();
+    throw error;
+  }
+}

@@ -1,0 +1,81 @@
+/** The job file's shape. The descriptions are what an editor shows, through the JSON Schema. */
+import * as z from 'zod/mini';
+import { optional, relativeError, required, text } from '../common/shape.js';
+import { MAX_DIMENSIONS, MAX_GRAINS } from '../kernel/abi/aggregate.js';
+import { METRIC_KINDS, type MetricField } from '../metrics/index.js';
+import { INPUT_FORMATS } from './input-options.js';
+
+const MAX_ROLLUPS = MAX_GRAINS - 1;
+const MAX_SHARDS = 4096;
+const MAX_LOOK_BACK_DAYS = 31;
+
+const whole = (least: number, most = Number.MAX_SAFE_INTEGER) => z.int().check(z.gte(least), z.lte(most));
+
+export function metricShape(): z.ZodMiniType<MetricField> {
+  const shapes = METRIC_KINDS.map(({ fields }) => fields) as [z.ZodMiniObject];
+  return z.discriminatedUnion('type', shapes) as z.ZodMiniType as z.ZodMiniType<MetricField>;
+}
+
+const inputShape = z.strictObject({
+  path: required(
+    text,
+    'A file, folder, prefix or glob. With {date}, {epochMillis}, or {yyyy}, {MM} or {M}, and {dd} or {d}, each date is a batch.',
+  ),
+  format: optional(z.enum(INPUT_FORMATS), 'Detected when absent.'),
+  columns: optional(z.array(text).check(z.minLength(1)), 'Names for a file with no header.'),
+  separator: optional(z.string().check(z.length(1)), 'The character between fields. Detected when absent.'),
+  encoding: optional(text, 'The text encoding, such as windows-1252. Detected when absent.'),
+  decimal: optional(z.enum(['.', ',']), 'The decimal mark in numbers. Detected when absent.'),
+  where: optional(text, "Keep only matching rows: the syntax of --where, over the input's columns."),
+  maxBadRows: optional(whole(0), 'How many malformed rows a batch may skip. Default 0.'),
+  allowEmpty: optional(z.boolean(), 'Publish a batch with no input as empty, and do not fail.'),
+});
+
+const dimensionShape = z.strictObject({
+  name: text,
+  column: optional(text, 'A column or dotted path. Default: the name.'),
+  split: optional(text, '"words", or a separator: the row goes under each of its values.'),
+});
+
+export const jobFileShape = z.strictObject({
+  $schema: z.optional(z.string()),
+  name: required(text.check(z.maxLength(128)), 'Names the job and its deployed stack.'),
+  input: inputShape,
+  store: required(text, 'The folder or s3:// prefix that sketches are kept in.'),
+  time: z.optional(
+    z.strictObject({
+      column: optional(text, "The column that puts a row on a day. Default: the batch's date."),
+      zone: optional(text, 'The IANA zone that days are cut in. Default UTC.'),
+      format: optional(text, 'How times are written. Detected when absent.'),
+    }),
+  ),
+  dimensions: z.optional(z.array(z.union([text, dimensionShape])).check(z.maxLength(MAX_DIMENSIONS))),
+  metrics: z.record(text, z.lazy(metricShape)),
+  error: optional(relativeError, 'The relative standard error of every distinct metric that sets no size.'),
+  rollups: optional(z.array(z.array(text)).check(z.maxLength(MAX_ROLLUPS)), 'Coarser groupings to store as well.'),
+  overlaps: optional(z.array(z.strictObject({ metric: text, by: text })), 'Users in common to store for each day.'),
+  schedule: z.optional(
+    z.strictObject({
+      at: optional(
+        z.string().check(z.regex(/^([01]\d|2[0-3]):[0-5]\d$/, 'must be a time of day written HH:MM')),
+        "When the deployed job starts, in the job's zone. Default 04:00.",
+      ),
+      lookBackDays: optional(whole(0, MAX_LOOK_BACK_DAYS), 'How many earlier days to check for late files. Default 0.'),
+    }),
+  ),
+  tuning: z.optional(
+    z.strictObject({
+      splitBytes: optional(whole(1), 'How much input a map task reads.'),
+      fanIn: optional(whole(2), 'How many spills a reduce task merges. Default 64.'),
+      depth: optional(whole(1), 'The most levels that the tree may have, in place of fanIn.'),
+      shards: optional(whole(1, MAX_SHARDS), 'How many ranges of keys are merged side by side.'),
+    }),
+  ),
+});
+
+/** A job as it is written in its file. */
+export type JobFile = z.infer<typeof jobFileShape>;
+
+export function jobJsonSchema(): object {
+  return { ...z.toJSONSchema(jobFileShape, { target: 'draft-7' }), title: 'sketchtree job' };
+}

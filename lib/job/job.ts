@@ -1,0 +1,141 @@
+/** From a job file to the job that everything else reads: checked, with defaults filled in and locations absolute. */
+import { readFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { messageOf, quote, suggest, UsageError } from '../common/errors.js';
+import { parseFilter } from '../expressions/index.js';
+import { DEFAULT_DISTINCT_TYPE, keepsIds } from '../metrics/index.js';
+import type { Location } from '../storage/storage.js';
+import { schemaOf } from './checks.js';
+import { type JobFile, jobFileShape, metricShape } from './file.js';
+import type { InputOptions, TimeOptions } from './input-options.js';
+import { describeIssues } from './issues.js';
+import { inputLocation, storeLocation } from './locations.js';
+import type { Dataset, Schema } from './schema.js';
+import { parseTimeFormat } from './time-format.js';
+
+export type { JobFile };
+export type Tuning = NonNullable<JobFile['tuning']>;
+
+export interface Job extends Dataset {
+  input: InputOptions & { path: Location; where?: string; maxBadRows: number; allowEmpty: boolean };
+  /** Absent when rows take their batch's date. */
+  time?: TimeOptions;
+  /** Each in the order of the job's dimensions; none twice, and none the full grain. */
+  rollups: string[][];
+  overlaps: { metric: string; by: string }[];
+  schedule: { at: string; lookBackDays: number };
+  tuning: Tuning;
+}
+
+/** What a stored overlap has beside the day and the metric's columns. */
+const PAIR_COLUMNS = ['a', 'b', 'jaccard'];
+
+/** The dimensions of each stored grouping, the full grain first. */
+export function grainsOf({ schema, rollups }: Job): string[][] {
+  return [schema.dimensions.map(({ name }) => name), ...rollups];
+}
+
+function checkShape(json: unknown): JobFile {
+  const problems = describeIssues(jobFileShape.safeParse(json).error?.issues ?? [], json);
+  // The validator passes over a key of this name, which JSON.parse makes like any other.
+  const hidden = Object.getOwnPropertyDescriptor((json as Partial<JobFile> | null)?.metrics ?? {}, '__proto__');
+  const hiddenIssues = hidden && metricShape().safeParse(hidden.value).error?.issues;
+  problems.push(...describeIssues(hiddenIssues ?? [], json, ['metrics', '__proto__']));
+  if (problems.length > 0) throw new UsageError(problems.join('\n'));
+  return json as JobFile;
+}
+
+function checkName(name: string, known: readonly string[], field: string, kind: string): void {
+  if (!known.includes(name)) throw new UsageError(`${field}: ${quote(name)} is not ${kind}. ${suggest(name, known)}`);
+}
+
+function rollupsOf(file: JobFile, dimensions: readonly string[]): string[][] {
+  const distinct = new Map<string, string[]>();
+  for (const [index, rollup] of (file.rollups ?? []).entries()) {
+    for (const name of rollup) checkName(name, dimensions, `rollups[${index}]`, 'a dimension');
+    const ordered = dimensions.filter((name) => rollup.includes(name));
+    if (ordered.length < dimensions.length) distinct.set(JSON.stringify(ordered), ordered);
+  }
+  return [...distinct.values()];
+}
+
+function overlapsOf(file: JobFile, { metrics }: Schema, dimensions: readonly string[]): Job['overlaps'] {
+  const pairable = metrics.filter(keepsIds).map(({ name }) => name);
+  const distinct = new Map<string, { metric: string; by: string }>();
+  for (const [index, { metric, by }] of (file.overlaps ?? []).entries()) {
+    checkName(metric, pairable, `overlaps[${index}].metric`, `a metric of type ${DEFAULT_DISTINCT_TYPE}`);
+    if (PAIR_COLUMNS.includes(metric.toLowerCase())) {
+      throw new UsageError(
+        `overlaps[${index}].metric: an overlap has its own column ${quote(metric.toLowerCase())}. Rename the metric.`,
+      );
+    }
+    checkName(by, dimensions, `overlaps[${index}].by`, 'a dimension');
+    distinct.set(JSON.stringify([metric, by]), { metric, by });
+  }
+  return [...distinct.values()];
+}
+
+function inputOf({ input }: JobFile, baseFolder: string): Job['input'] {
+  const { format, columns, separator, encoding, decimal, where, maxBadRows = 0, allowEmpty = false } = input;
+  if (where !== undefined) parseFilter(where, 'input.where');
+  const path = inputLocation(input.path, baseFolder);
+  return { path, format, columns, separator, encoding, decimal, where, maxBadRows, allowEmpty };
+}
+
+function timeOf({ time }: JobFile, zone: string): TimeOptions | undefined {
+  if (time?.format !== undefined) {
+    if (time.column === undefined) throw new UsageError('time.format needs time.column.');
+    parseTimeFormat(time.format);
+  }
+  return time?.column === undefined ? undefined : { column: time.column, zone, format: time.format };
+}
+
+/** Checks a job given as JSON. Relative paths start at `baseFolder`. */
+export function parseJob(json: unknown, baseFolder: string = process.cwd()): Job {
+  const file = checkShape(json);
+  const schema = schemaOf(file);
+  const dimensions = schema.dimensions.map(({ name }) => name);
+  const { splitBytes, fanIn, depth, shards } = file.tuning ?? {};
+  if (fanIn !== undefined && depth !== undefined) throw new UsageError('tuning takes fanIn or depth, not both.');
+  return {
+    name: file.name,
+    input: inputOf(file, baseFolder),
+    store: storeLocation(file.store, baseFolder),
+    time: timeOf(file, schema.zone),
+    schema,
+    rollups: rollupsOf(file, dimensions),
+    overlaps: overlapsOf(file, schema, dimensions),
+    schedule: { at: file.schedule?.at ?? '04:00', lookBackDays: file.schedule?.lookBackDays ?? 0 },
+    tuning: { splitBytes, fanIn, depth, shards },
+  };
+}
+
+/** Windows tools save JSON with a byte-order mark, or as UTF-16. */
+function parseJson(bytes: Uint8Array): unknown {
+  const text = new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8').decode(bytes);
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const lineOf = (position: string): number => text.slice(0, Number(position)).split('\n').length;
+    const cause = messageOf(error).replace(/at position (\d+).*/, (_, position) => `on line ${lineOf(position)}`);
+    throw new UsageError(`not valid JSON: ${cause}`);
+  }
+}
+
+function readBytes(path: string): Uint8Array {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    throw new UsageError(`Cannot read the job file ${path}: ${messageOf(error)}`);
+  }
+}
+
+/** Reads and checks a job file. Relative paths in it start at its folder. */
+export function loadJob(path: string): Job {
+  const bytes = readBytes(path);
+  try {
+    return parseJob(parseJson(bytes), dirname(resolve(path)));
+  } catch (error) {
+    throw error instanceof UsageError ? new UsageError(`${path}: ${error.message}`) : error;
+  }
+}

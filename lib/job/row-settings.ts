@@ -1,0 +1,42 @@
+/** The job's settings that decide which rows count and on which day. A batch stores them with its schema. */
+import { parseFilter } from '../expressions/index.js';
+import type { Dataset, Schema } from './schema.js';
+
+/** A job, as far as these settings go. */
+export interface RowChoices {
+  input: { where?: string };
+  time?: { column: string; format?: string };
+}
+
+export interface RowSetting {
+  /** Its place in the job file. */
+  name: string;
+  /** Undefined when the job leaves it out. */
+  read(job: RowChoices): string | undefined;
+  /** The same for all spellings of one value. */
+  meaningOf?(text: string): string;
+}
+
+function meaningOfFilter(text: string): string {
+  return JSON.stringify(parseFilter(text, 'input.where'), (key, value) => (key === 'at' ? undefined : value));
+}
+
+export const ROW_SETTINGS: readonly RowSetting[] = [
+  { name: 'input.where', read: ({ input }) => input.where, meaningOf: meaningOfFilter },
+  { name: 'time.column', read: ({ time }) => time?.column },
+  { name: 'time.format', read: ({ time }) => time?.format },
+];
+
+/**
+ * The schema that a run of the job stores. A job's own `schema` lacks the settings, since its fingerprint covers them
+ * where they stand. A dataset that is not a whole job has none to add.
+ */
+export function storedSchemaOf(dataset: Dataset & Partial<RowChoices>): Schema {
+  const { schema, input } = dataset;
+  if (!input) return schema;
+  const settings = ROW_SETTINGS.flatMap(({ name, read }) => {
+    const value = read({ ...dataset, input });
+    return value === undefined ? [] : [[name, value]];
+  });
+  return { ...schema, rowSettings: Object.fromEntries(settings) };
+}

@@ -1,0 +1,28 @@
+import type { Metric } from '../metrics/index.js';
+import type { Location } from '../storage/storage.js';
+
+/** What rows can be grouped by besides their dimensions. */
+export const PERIODS = ['day', 'week', 'month'] as const;
+
+export interface Dimension {
+  name: string;
+  column: string;
+  /** `words`, or a separator. */
+  split?: string;
+}
+
+/** What is stored per key. Each batch keeps the schema that it was written with. */
+export interface Schema {
+  zone: string;
+  dimensions: Dimension[];
+  metrics: Metric[];
+  /** In a manifest: those of `ROW_SETTINGS` that the job set, by name. Format 1 did not record them. */
+  rowSettings?: Record<string, string>;
+}
+
+/** The part of a job that reading its store needs. */
+export interface Dataset {
+  name: string;
+  store: Location;
+  schema: Schema;
+}

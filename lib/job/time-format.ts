@@ -1,0 +1,102 @@
+import { quote, suggest, UsageError } from '../common/errors.js';
+import { DateOrder, PatternField, TimeUnit } from '../kernel/abi/values.js';
+
+/** A `time.format`, in the kernel's terms. What is absent is detected. */
+export interface TimeFormat {
+  unit?: TimeUnit;
+  order?: DateOrder;
+  pattern?: Uint8Array;
+}
+
+const NAMED_FORMATS = new Map<string, TimeFormat>([
+  ['day-first', { order: DateOrder.DayFirst }],
+  ['month-first', { order: DateOrder.MonthFirst }],
+  ['year-first', { order: DateOrder.YearFirst }],
+  ['epoch-seconds', { unit: TimeUnit.Seconds }],
+  ['epoch-milliseconds', { unit: TimeUnit.Milliseconds }],
+  ['epoch-microseconds', { unit: TimeUnit.Microseconds }],
+  ['epoch-nanoseconds', { unit: TimeUnit.Nanoseconds }],
+  ['epoch-days', { unit: TimeUnit.Days }],
+  ['excel', { unit: TimeUnit.SpreadsheetDays }],
+]);
+
+/** Each field as strftime spells it, then as Java and its kin do. */
+const SPELLINGS: [PatternField, string][] = [
+  [PatternField.Year, '%Y yyyy YYYY uuuu y'],
+  [PatternField.ShortYear, '%y yy YY'],
+  [PatternField.Month, '%m %b %B %h M MM MMM MMMM'],
+  [PatternField.Day, '%d %e d dd D DD'],
+  [PatternField.DayOfYear, '%j DDD'],
+  [PatternField.Hour, '%H %k %I %l H HH h hh'],
+  [PatternField.Minute, '%M m mm'],
+  [PatternField.Second, '%S s ss'],
+  [PatternField.Fraction, '%f %L %N S SS SSS SSSSSS SSSSSSS SSSSSSSSS'],
+  [PatternField.Word, '%a %A %p %P E EEE EEEE ddd dddd a A'],
+  [PatternField.Zone, '%z %:z %Z X XX XXX x xx xxx Z ZZ z zzz'],
+];
+const FIELDS = new Map(SPELLINGS.flatMap(([field, names]) => names.split(' ').map((name) => [name, field] as const)));
+const SHORTHANDS: Record<string, string> = { '%F': '%Y-%m-%d', '%D': '%m/%d/%y', '%T': '%H:%M:%S', '%R': '%H:%M' };
+const UTC_MARK = /(?<![A-Za-z])(Z|UTC|GMT)$/;
+const OFFSET = /(UTC|GMT)?([+-]\d\d:?\d\d|\+\d\d)$/;
+
+type Piece = PatternField | string;
+
+function refuse(format: string, reason: string): never {
+  throw new UsageError(`time.format ${quote(format)} ${reason}`);
+}
+
+function fieldOf(token: string, format: string): PatternField {
+  const field = FIELDS.get(token);
+  if (field !== undefined) return field;
+  if (!/^[\w-]+$/.test(format) || /yy|%/i.test(format)) refuse(format, `has the unknown field ${quote(token)}.`);
+  const names = [...NAMED_FORMATS.keys()];
+  return refuse(format, `is neither a pattern, such as "%d/%m/%Y", nor a known name. ${suggest(format, names)}`);
+}
+
+function strftimePieces(format: string): Piece[] {
+  const expanded = format.replace(/%./g, (token) => SHORTHANDS[token] ?? token).replace(/%-(?=\w)/g, '%');
+  return (expanded.match(/%:?.?|[^%]+/gsu) ?? []).map((token) => {
+    if (token === '%%') return '%';
+    return token.startsWith('%') ? fieldOf(token, format) : token;
+  });
+}
+
+function letterPieces(format: string): Piece[] {
+  // As people and spreadsheets write patterns, an m among the parts of a date is the month.
+  const dated = format.includes('M') ? format : format.replace(/(?<![hH][:.]?|m)m+/, (run) => run.toUpperCase());
+  return (dated.match(/'[^']*'|([A-Za-z])\1*|./gsu) ?? []).map((token) => {
+    if (/^'.*'$/s.test(token)) return token.slice(1, -1) || "'";
+    return /^[A-Za-z]/.test(token) && token !== 'T' ? fieldOf(token, format) : token;
+  });
+}
+
+function checkFields(pieces: readonly Piece[], format: string): void {
+  const count = (...fields: Piece[]): number => pieces.filter((piece) => fields.includes(piece)).length;
+  const hasDay =
+    count(PatternField.DayOfYear) === 0
+      ? count(PatternField.Month) === 1 && count(PatternField.Day) === 1
+      : count(PatternField.DayOfYear, PatternField.Month, PatternField.Day) === 1;
+  if (count(PatternField.Year, PatternField.ShortYear) !== 1 || !hasDay) {
+    refuse(format, 'must have the year, the month and the day once each, as "%d/%m/%Y" and "dd/MM/yyyy" do.');
+  }
+}
+
+/** A `Z` or `+00:00` that a pattern spells out is still a zone, and must not turn an instant into a wall-clock time. */
+function withSpelledZone(pieces: Piece[]): Piece[] {
+  const fields = pieces.slice(0, pieces.findLastIndex((piece) => typeof piece !== 'string') + 1);
+  const ending = pieces.slice(fields.length).join('');
+  const zone = UTC_MARK.exec(ending) ?? (fields.includes(PatternField.Hour) ? OFFSET.exec(ending) : null);
+  return zone ? [...fields, ending.slice(0, zone.index), PatternField.Zone] : pieces;
+}
+
+/** Compiles a name or a pattern, or throws a UsageError. */
+export function parseTimeFormat(format: string): TimeFormat {
+  const named = NAMED_FORMATS.get(format === '%s' ? 'epoch-seconds' : format);
+  if (named) return named;
+  const tidy = format.trim().replace(/[\s\0]+/g, ' ');
+  const pieces = withSpelledZone(tidy.includes('%') ? strftimePieces(tidy) : letterPieces(tidy));
+  checkFields(pieces, format);
+  const encoder = new TextEncoder();
+  const bytes = pieces.flatMap((piece) => (typeof piece === 'string' ? [...encoder.encode(piece)] : [piece]));
+  return { pattern: Uint8Array.from([...bytes, 0]) };
+}

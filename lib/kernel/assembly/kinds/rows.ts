@@ -1,0 +1,57 @@
+// The aggregator's one dispatch on a metric's kind, made once for many rows. Each loop is inlined for a constant kind.
+import { SketchKind } from '../../abi/sketches';
+import { Metric, metricAt, metricCount } from '../aggregate/job';
+import { hashTextIdsAs } from '../aggregate/text-ids';
+import { checkBudget, updateAmounts, updateCounts, updatePutOff, updateQuicklyAs } from '../aggregate/updates';
+import { kindOf } from './parts/spec';
+
+// These stand apart, since the optimiser would fold like loops in one function back into one.
+function hashForHll(metric: Metric, rowCount: i32): bool {
+  return hashTextIdsAs(SketchKind.Hll, metric, rowCount);
+}
+
+function updateHllQuickly(index: i32, end: usize): usize {
+  return updateQuicklyAs(SketchKind.Hll, index, end);
+}
+
+/** As `hashTextIdsAs`, for the metric's own kind. */
+export function hashTextIds(metric: Metric, rowCount: i32): bool {
+  switch (kindOf(metric.spec)) {
+    case SketchKind.Theta:
+      return hashTextIdsAs(SketchKind.Theta, metric, rowCount);
+    case SketchKind.Hll:
+      return hashForHll(metric, rowCount);
+    case SketchKind.PgHll:
+      return hashTextIdsAs(SketchKind.PgHll, metric, rowCount);
+  }
+  return unreachable();
+}
+
+function updateMetric(index: i32, end: usize): void {
+  switch (kindOf(metricAt(index).spec)) {
+    case SketchKind.Theta:
+      updatePutOff(index, updateQuicklyAs(SketchKind.Theta, index, end));
+      return;
+    case SketchKind.Hll:
+      updatePutOff(index, updateHllQuickly(index, end));
+      return;
+    case SketchKind.PgHll:
+      updatePutOff(index, updateQuicklyAs(SketchKind.PgHll, index, end));
+      return;
+    case SketchKind.Count:
+      updateCounts(index, end);
+      return;
+    case SketchKind.Sum:
+    case SketchKind.Min:
+    case SketchKind.Max:
+      updateAmounts(index, end);
+      return;
+  }
+  unreachable();
+}
+
+/** Applies the updates before `end`. */
+export function updateSketches(end: usize): void {
+  for (let index = 0; index < metricCount; index++) updateMetric(index, end);
+  checkBudget();
+}

@@ -1,0 +1,101 @@
+// Everything that the rest of the kernel does with a slot: one key's state for one metric. Each kind is one case.
+import { AMOUNT_BYTES } from '../../abi/cells';
+import { SketchFault, SketchKind } from '../../abi/sketches';
+import { isAdditive, mergeAdditive, writeAdditive } from './additive';
+import { estimateHll, HLL_FAMILY, hllBytesAtMost, mergeHll, writeHll } from './hll';
+import { settle } from './parts/distinct';
+import { kindOf } from './parts/spec';
+import { releaseState } from './parts/state';
+import { estimatePgHll, mergePgHll, pgHllBytesAtMost, startsPgHll, writePgHll } from './pg-hll';
+import { estimateTheta, isThetaFamily, mergeTheta, thetaBytesAtMost, writeTheta } from './theta';
+
+export { SLOT_BYTES } from '../../abi/sketches';
+export { addToken, tokenOfBytes } from './parts/distinct';
+export { newSpec } from './parts/spec';
+
+const NO_KIND = -1;
+const SHORTEST_SKETCH: usize = 3;
+const FAMILY = 2;
+
+/** The kind of sketch that the bytes claim to be, or -1. */
+export function detectKind(pointer: usize, length: usize): i32 {
+  if (length < SHORTEST_SKETCH) return NO_KIND;
+  if (startsPgHll(load<u8>(pointer))) return SketchKind.PgHll;
+  const family: i32 = load<u8>(pointer, FAMILY);
+  if (family === HLL_FAMILY) return SketchKind.Hll;
+  return isThetaFamily(family) ? SketchKind.Theta : NO_KIND;
+}
+
+/** Whether the slot points to a block of the arena, rather than holding its value itself. */
+// @inline
+export function holdsBlock(spec: usize): bool {
+  return !isAdditive(kindOf(spec));
+}
+
+/** Validates and merges. Returns a SketchFault. Reads up to 16 bytes past the end. */
+export function mergeSerialized(spec: usize, slot: usize, pointer: usize, length: usize): i32 {
+  const kind = kindOf(spec);
+  if (isAdditive(kind)) return mergeAdditive(spec, slot, pointer, length);
+  switch (detectKind(pointer, length)) {
+    case SketchKind.Theta:
+      return kind === SketchKind.Theta ? mergeTheta(spec, slot, pointer, length) : SketchFault.UnexpectedTheta;
+    case SketchKind.Hll:
+      return kind === SketchKind.Hll ? mergeHll(spec, slot, pointer, length) : SketchFault.UnexpectedHll;
+    case SketchKind.PgHll:
+      return kind === SketchKind.PgHll ? mergePgHll(spec, slot, pointer, length) : SketchFault.UnexpectedPgHll;
+  }
+  return SketchFault.NotASketch;
+}
+
+/** The most bytes that `serialize` writes for the slot as it is now. */
+export function serializedLimit(spec: usize, slot: usize): i32 {
+  if (isAdditive(kindOf(spec))) return AMOUNT_BYTES;
+  settle(spec, slot);
+  switch (kindOf(spec)) {
+    case SketchKind.Theta:
+      return <i32>thetaBytesAtMost(slot);
+    case SketchKind.Hll:
+      return <i32>hllBytesAtMost(slot);
+    case SketchKind.PgHll:
+      return <i32>pgHllBytesAtMost(slot);
+  }
+  return unreachable();
+}
+
+/** Writes bytes that depend on the set of values alone, and returns their length. */
+export function serialize(spec: usize, slot: usize, out: usize): i32 {
+  if (isAdditive(kindOf(spec))) return <i32>writeAdditive(spec, slot, out);
+  settle(spec, slot);
+  switch (kindOf(spec)) {
+    case SketchKind.Theta:
+      return <i32>writeTheta(spec, slot, out);
+    case SketchKind.Hll:
+      return <i32>writeHll(spec, slot, out);
+    case SketchKind.PgHll:
+      return <i32>writePgHll(spec, slot, out);
+  }
+  return unreachable();
+}
+
+/** For a distinct count: writes the estimate, the lower bound and the upper bound, as f64. */
+export function estimate(spec: usize, slot: usize, deviations: i32, out: usize): void {
+  settle(spec, slot);
+  switch (kindOf(spec)) {
+    case SketchKind.Theta:
+      estimateTheta(spec, slot, deviations, out);
+      return;
+    case SketchKind.Hll:
+      estimateHll(spec, slot, deviations, out);
+      return;
+    case SketchKind.PgHll:
+      estimatePgHll(spec, slot, deviations, out);
+      return;
+  }
+  unreachable();
+}
+
+/** Empties the slot and gives its memory back to the arena. */
+export function clearSlot(spec: usize, slot: usize): void {
+  if (holdsBlock(spec)) releaseState(slot);
+  v128.store(slot, i64x2.splat(0));
+}

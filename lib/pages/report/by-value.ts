@@ -1,0 +1,48 @@
+import { DEFAULT_DISTINCT_TYPE, keepsIds } from '../../metrics/index.js';
+import { overlap } from '../../query/overlap.js';
+import type { Pair, Report } from './model.js';
+import { figureOf, type Questions } from './questions.js';
+
+const TOP_BARS = 8;
+const HEAT_MAP_SIZE = 12;
+
+function sqlQuoted(text: string, mark: '"' | "'"): string {
+  return mark + text.replaceAll(mark, mark + mark) + mark;
+}
+
+export async function gatherTopValues(questions: Questions): Promise<Report['topValues']> {
+  const topValues: Report['topValues'] = [];
+  for (const { name } of questions.dataset.schema.dimensions) {
+    const rows = await questions.query({ by: [name], top: TOP_BARS });
+    const figures = rows.map((row) => figureOf(String(row[name] ?? '(null)'), row, questions.metric));
+    if (figures.length > 0) topValues.push({ dimension: name, chart: { kind: 'bars', figures } });
+  }
+  return topValues;
+}
+
+/** Pairs the largest values of the first of `dimensions` whose values have anything in common. */
+export async function gatherOverlap(questions: Questions, dimensions: string[]): Promise<Report['overlap']> {
+  const { dataset, metric, scope } = questions;
+  if (dimensions.length === 0) return 'The job has no dimensions.';
+  if (!dataset.schema.metrics.some((own) => own.name === metric && keepsIds(own))) {
+    return `Overlap needs a metric of type ${DEFAULT_DISTINCT_TYPE}.`;
+  }
+  for (const dimension of dimensions) {
+    const column = sqlQuoted(dimension, '"');
+    const largest = await questions.query({ by: [dimension], top: HEAT_MAP_SIZE, where: `${column} is not null` });
+    const labels = largest.map((row) => String(row[dimension]));
+    if (labels.length < 2) continue;
+    const where = `${column} in (${labels.map((label) => sqlQuoted(label, "'")).join(', ')})`;
+    const rows = await questions.rowsOf(overlap(dataset, { ...scope, by: dimension, metric, where }));
+    const figures = rows.map(
+      (row): Pair => ({
+        ...figureOf(`${row.a} and ${row.b}`, row, metric),
+        a: labels.indexOf(String(row.a)),
+        b: labels.indexOf(String(row.b)),
+        jaccard: Number(row.jaccard),
+      }),
+    );
+    if (figures.length > 0) return { dimension, chart: { kind: 'heat map', labels, figures } };
+  }
+  return `No two of the largest values of ${dimensions.join(' or of ')} have ${metric} in common.`;
+}

@@ -1,0 +1,20 @@
+import { grouped, marginOf } from '../../common/numbers.js';
+import type { Figure } from './model.js';
+
+export function estimateText({ estimate }: Figure): string {
+  return grouped(Math.round(estimate));
+}
+
+export function marginText({ estimate, lower, upper }: Figure): string {
+  const margin = marginOf(estimate, lower, upper);
+  return margin > 0 ? `± ${grouped(margin)}` : '';
+}
+
+export function figureText(figure: Figure): string {
+  return `${estimateText(figure)} ${marginText(figure)}`.trim();
+}
+
+/** A share that is there at all never reads as none. */
+export function percentText(share: number): string {
+  return share > 0 && share < 0.005 ? '<1%' : `${Math.round(share * 100)}%`;
+}

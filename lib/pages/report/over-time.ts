@@ -1,0 +1,79 @@
+import { addDays, type Day } from '../../common/days.js';
+import { PERIODS } from '../../job/schema.js';
+import { firstDayOf, periodNumber } from '../../query/calendar/periods.js';
+import type { Scope } from '../../query/options.js';
+import { answerRetention } from '../../query/retention.js';
+import type { Cohort, Figure, Report, SeriesChart } from './model.js';
+import { figureOf, type Questions } from './questions.js';
+
+const TRAILING_DAYS = [30, 7];
+const MAX_COHORTS = 12;
+/** With fewer weeks than this, retention goes by day. */
+const FEWEST_WEEKS = 3;
+const MOST_WEEKS = 26;
+
+/** A chart for each period, from the day up; none if no row has a day. */
+export async function gatherSeries(questions: Questions): Promise<SeriesChart[]> {
+  const charts: SeriesChart[] = [];
+  for (const period of PERIODS) {
+    const rows = (await questions.query({ by: [period] })).filter((row) => row[period] !== null);
+    if (rows.length === 0) return [];
+    const figures = rows.map((row) => {
+      const label = String(row[period]);
+      const position = periodNumber(period, label);
+      return { ...figureOf(label, row, questions.metric), position, partial: questions.isPartial(period, label) };
+    });
+    charts.push({ kind: 'series', period, figures });
+  }
+  return charts;
+}
+
+/** The charts without the periods past `lastDay`, the last that a batch covers, which only stray events reach. */
+export function upTo(lastDay: Day | undefined, series: SeriesChart[]): SeriesChart[] {
+  if (!lastDay) return series;
+  return series.map((chart) => {
+    const last = periodNumber(chart.period, lastDay);
+    return { ...chart, figures: chart.figures.filter(({ position }) => position <= last) };
+  });
+}
+
+/** The whole range, and those of its last 30, 7 and 1 days that are shorter. */
+export async function gatherHeadlines(questions: Questions, [daily]: SeriesChart[]): Promise<Figure[]> {
+  const headline = async (label: string, range: Scope = {}): Promise<Figure> =>
+    figureOf(label, (await questions.query(range))[0], questions.metric);
+  const headlines = [await headline('In all')];
+  const [first, last] = [daily?.figures[0], daily?.figures.at(-1)];
+  if (!first || !last || first === last) return headlines;
+  for (const count of TRAILING_DAYS.filter((days) => days <= last.position - first.position)) {
+    headlines.push(await headline(`Last ${count} days`, { from: addDays(last.label, 1 - count), to: last.label }));
+  }
+  return [...headlines, { ...last, label: `On ${last.label}` }];
+}
+
+export async function gatherRetention(questions: Questions, series: SeriesChart[]): Promise<Report['retention']> {
+  const [daily, weekly, monthly] = series;
+  const weeks = weekly?.figures.length ?? 0;
+  const chart = weeks < FEWEST_WEEKS ? daily : weeks > MOST_WEEKS ? monthly : weekly;
+  const last = chart?.figures.at(-1);
+  const shown = chart?.figures.filter(({ position }) => last && position > last.position - MAX_COHORTS) ?? [];
+  if (!chart || !shown[0] || shown.length < 2) return 'Retention needs two days or more.';
+  const { context, metric, scope } = questions;
+  const { period } = chart;
+  const start = shown[0] === chart.figures[0] ? scope.from : firstDayOf(period, shown[0].position);
+  const rows = await questions.rowsOf(answerRetention(context, { ...scope, from: start, by: period, metric }));
+  const cohorts = shown.slice(0, -1).map((size): Cohort => {
+    const returns = shown
+      .filter(({ position }) => position > size.position)
+      .map(({ label, position, partial }) => {
+        const row = rows.find(({ cohort, period: later }) => cohort === size.label && later === label);
+        return {
+          ...figureOf(label, row, metric),
+          offset: position - size.position,
+          rate: Number(row?.rate ?? 0),
+          partial,
+        };
+      });
+    return { size, returns };
+  });
+  return { period, cohorts };
+}

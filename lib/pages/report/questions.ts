@@ -1,0 +1,46 @@
+import type { Row, Table } from '../../common/table.js';
+import type { Dataset } from '../../job/schema.js';
+import type { Period } from '../../query/calendar/periods.js';
+import { localQueryContext, type QueryContext } from '../../query/context.js';
+import type { QueryOptions, Scope } from '../../query/options.js';
+import { answerQuery } from '../../query/query.js';
+import type { Figure } from './model.js';
+
+export function figureOf(label: string, row: Row | undefined, metric: string): Figure {
+  const [estimate = 0, lower = 0, upper = 0] = ['', '_lower', '_upper'].map((end) => Number(row?.[metric + end] ?? 0));
+  return { label, estimate, lower, upper };
+}
+
+/** The questions of one report: all about one metric and range of days, with their warnings gathered. */
+export class Questions {
+  readonly warnings = new Set<string>();
+  /** A report draws partial periods pale, and so needs no warning about them. */
+  readonly context: QueryContext;
+  readonly #partial = new Set<string>();
+
+  constructor(
+    readonly dataset: Dataset,
+    readonly metric: string,
+    readonly scope: Scope,
+  ) {
+    const onPartialPeriod = (period: Period, label: string) => this.#partial.add(`${period} ${label}`);
+    this.context = { ...localQueryContext(dataset), onPartialPeriod };
+  }
+
+  /** Of a period that some answer had a row for. */
+  isPartial(period: Period, label: string): boolean {
+    return this.#partial.has(`${period} ${label}`);
+  }
+
+  async rowsOf(answer: Promise<Table>): Promise<Row[]> {
+    const { rows, warnings } = await answer;
+    for (const warning of warnings) this.warnings.add(warning);
+    return rows;
+  }
+
+  /** Rows whose days all lack the metric are left out. */
+  async query(options: QueryOptions): Promise<Row[]> {
+    const rows = await this.rowsOf(answerQuery(this.context, { ...this.scope, metrics: [this.metric], ...options }));
+    return rows.filter((row) => row[this.metric] !== null);
+  }
+}

@@ -1,0 +1,99 @@
+import { quote } from '../../common/errors.js';
+import { AMOUNT_SCALE } from '../../kernel/abi/cells.js';
+import { kindOf } from '../../metrics/index.js';
+import { idFormWarnings } from '../../query/plan/id-forms.js';
+import { joinLocation } from '../../storage/location.js';
+import { type Catalog, type CatalogEntry, entryOf, readCatalog, readManifest } from '../../store/catalog.js';
+import type { RunName, StoreContext } from '../../store/layout.js';
+import { type Manifest, type RowCounts, sizeOf } from '../../store/manifest.js';
+import { unpairedListWarnings } from '../map/unpaired-lists.js';
+import type { BatchSummary } from '../tasks/steps.js';
+import { neighbourWarnings } from './neighbours.js';
+
+export function summaryOf({ job }: StoreContext, manifest: Manifest, state: BatchSummary['state']): BatchSummary {
+  const { inputObjects: _, idForms: __, reduceTasks, ...statistics } = manifest.statistics;
+  const { metrics } = manifest.schema;
+  const files = manifest.grains[0]?.files ?? [];
+  return {
+    batch: manifest.batch,
+    state,
+    ...statistics,
+    ...sizeOf(manifest),
+    reduceLevels: reduceTasks.length,
+    files: files.map(({ path }) => joinLocation(job.store, path)),
+    overlapFiles: manifest.overlaps.flatMap((overlap) =>
+      overlap.files.map(({ path }) => joinLocation(job.store, path)),
+    ),
+    warnings: [
+      ...warningsOf(statistics),
+      ...unpairedListWarnings(job, statistics.listColumns),
+      ...idFormWarnings(
+        metrics.map(({ name }) => name),
+        [manifest],
+      ),
+      ...metrics.flatMap((metric) => kindOf(metric).warnings?.(metric) ?? []),
+    ],
+  };
+}
+
+/** The summary of a run that has published, with what the batches round it show. */
+export async function summaryOfPublished(
+  context: StoreContext,
+  catalog: Catalog,
+  manifest: Manifest,
+): Promise<BatchSummary> {
+  const summary = summaryOf(context, manifest, 'published');
+  return { ...summary, warnings: [...summary.warnings, ...(await neighbourWarnings(context, catalog, manifest))] };
+}
+
+export async function summaryOfEntry(
+  context: StoreContext,
+  entry: CatalogEntry,
+  state: BatchSummary['state'],
+): Promise<BatchSummary> {
+  return summaryOf(context, await readManifest(context.storage, context.job.store, entry), state);
+}
+
+/** A repeated step, or a twin of the same run, may find that the run is published and its work folder gone. */
+export async function summaryIfPublished(context: StoreContext, run: RunName): Promise<BatchSummary | undefined> {
+  const catalog = await readCatalog(context.storage, context.job.store);
+  const entry = entryOf(catalog, run.batch);
+  if (entry?.runId !== run.runId) return undefined;
+  return summaryOfPublished(context, catalog, await readManifest(context.storage, context.job.store, entry));
+}
+
+/** What a user should hear of a batch that succeeded. */
+function warningsOf(counts: RowCounts): string[] {
+  const {
+    badRows,
+    badRowsByCause,
+    badRowSamples,
+    roundedValues,
+    countedRows,
+    emptyValues,
+    paddedColumns,
+    shortenedColumns,
+  } = counts;
+  const warnings: string[] = [];
+  if (badRows > 0) {
+    const causes = Object.entries(badRowsByCause).map(([cause, rows]) => `${cause}: ${rows}`);
+    warnings.push([`Malformed rows skipped: ${badRows} (${causes.join('; ')}).`, ...badRowSamples].join('\n  '));
+  }
+  if (roundedValues > 0) warnings.push(`Numbers rounded to ${AMOUNT_SCALE} decimal places: ${roundedValues}.`);
+  for (const [metric, rows] of Object.entries(emptyValues)) {
+    if (rows === countedRows) warnings.push(`The column of ${quote(metric)} is empty in every row.`);
+  }
+  if (paddedColumns.length > 0) {
+    const names = paddedColumns.map(quote).join(', ');
+    warnings.push(
+      `Some values of ${names} start or end with a space. Nothing is trimmed, so " a" and "a" are two values.`,
+    );
+  }
+  if (shortenedColumns.length > 0) {
+    warnings.push(
+      `Some ids in ${shortenedColumns.map(quote).join(', ')} are written like 1.23457E+15, as a spreadsheet shortens ` +
+        'long numbers, so different ids may count as one. Export the column again with all its digits.',
+    );
+  }
+  return warnings;
+}

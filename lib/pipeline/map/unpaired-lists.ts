@@ -1,0 +1,27 @@
+/** Each field of a list's items is read as a list of its own, so nothing says which values stood in one item. */
+import { quote } from '../../common/errors.js';
+import type { Job } from '../../job/job.js';
+import { areOnOnePath, columnsTestedTogether, relatedLists } from '../../query/plan/lists.js';
+
+/** Warns of the lists that the job's ids, dimensions and filter would need paired. */
+export function unpairedListWarnings({ schema, input }: Job, listColumns: readonly string[]): string[] {
+  const relatedAmong = (columns: readonly string[]): string[] =>
+    relatedLists(listColumns.filter((column) => columns.includes(column)));
+  const stored = [...schema.dimensions, ...schema.metrics].flatMap(({ column }) => column ?? []);
+  const unpaired = relatedAmong(stored);
+  const filtered = columnsTestedTogether(input.where).flatMap((tested) => {
+    const related = relatedAmong([...tested, ...stored]);
+    return related.filter((column) => tested.some((own) => related.includes(own) && areOnOnePath(own, column)));
+  });
+  const warn = (columns: readonly string[], effect: string): string[] =>
+    columns.length === 0
+      ? []
+      : [
+          `The items of the lists ${[...new Set(columns)].map(quote).join(', ')} are not paired: ${effect}. ` +
+            'If each item is an event of its own, write it as a record of its own.',
+        ];
+  return [
+    ...warn(unpaired, 'within a row, every id counts under every value'),
+    ...warn(filtered, 'input.where may match values of different items, and then keeps every item of the row'),
+  ];
+}

@@ -1,0 +1,73 @@
+import type { Location } from '../../storage/storage.js';
+import { readJson, verifyChecksum } from '../../store/json.js';
+import type { RunName } from '../../store/layout.js';
+import type { Context } from '../tasks/steps.js';
+import { adviseForce, workLocation } from '../tasks/work.js';
+import type { KeyRange, Spill, SpillBlock, SpillIndex } from './spill.js';
+
+/** Neighbouring blocks that one request brings. */
+interface Fetch {
+  location: Location;
+  start: number;
+  end: number;
+  blocks: SpillBlock[];
+}
+
+async function planFetches(
+  context: Context,
+  name: RunName,
+  spill: Spill,
+  range: KeyRange,
+  fetchBytes: number,
+): Promise<Fetch[]> {
+  const { path, start, checksum } = spill.index;
+  const index = await readJson<SpillIndex>(context.storage, workLocation(context, name, path), { start, checksum });
+  const blocks = [...index.parts, { path, blocks: index.lastBlocks }].flatMap((part) =>
+    part.blocks.map((block) => ({ block, location: workLocation(context, name, part.path) })),
+  );
+  const fetches: Fetch[] = [];
+  for (const [position, { block, location }] of blocks.entries()) {
+    const nextKey = blocks[position + 1]?.block.firstKey;
+    if (block.firstKey >= range.high || (nextKey !== undefined && nextKey <= range.low)) continue;
+    const last = fetches.at(-1);
+    if (last?.location === location && block.end - last.start <= fetchBytes) {
+      last.end = block.end;
+      last.blocks.push(block);
+    } else {
+      fetches.push({ location, start: block.start, end: block.end, blocks: [block] });
+    }
+  }
+  return fetches;
+}
+
+/** The blocks of a spill that may hold keys of `range`, verified. The next request is under way while they are used. */
+export async function* readSpill(
+  context: Context,
+  name: RunName,
+  spill: Spill,
+  range: KeyRange,
+  fetchBytes: number,
+): AsyncGenerator<Uint8Array, undefined> {
+  const request = (fetch: Fetch): Promise<Uint8Array> => {
+    const bytes = context.storage.read(fetch.location, { start: fetch.start, end: fetch.end });
+    // Its failure is raised where it is awaited, and a task that fails first never gets there.
+    bytes.catch(() => undefined);
+    return bytes;
+  };
+  try {
+    const fetches = await planFetches(context, name, spill, range, fetchBytes);
+    let ahead: Promise<Uint8Array> | undefined;
+    for (const [position, fetch] of fetches.entries()) {
+      const bytes = await (ahead ?? request(fetch));
+      const next = fetches[position + 1];
+      ahead = next && request(next);
+      for (const block of fetch.blocks) {
+        const records = bytes.subarray(block.start - fetch.start, block.end - fetch.start);
+        await verifyChecksum(fetch.location, records, block.checksum);
+        yield records;
+      }
+    }
+  } catch (error) {
+    adviseForce(error);
+  }
+}

@@ -1,0 +1,36 @@
+import type { Column, Table } from '../../common/table.js';
+
+/** What a question read, and how. */
+export interface Explanation {
+  /** The stored groupings that were chosen, and for how many batches each. */
+  grains: { dimensions: string[]; batches: number }[];
+  files: { read: number; skipped: number };
+  /** Within the files that were read. */
+  rowGroups: { read: number; skipped: number };
+  /** Stored keys in the row groups that were read. */
+  keys: number;
+  columns: string[];
+  /** Range reads of data files, and their size. Footers that were cached do not count. */
+  reads: number;
+  bytesRead: number;
+  /** More than 1 when the groups did not fit in memory at once. */
+  passes: number;
+  /** Further invocations of the query function that shared the merge. */
+  helpers: number;
+}
+
+export interface Answer extends Table {
+  explanation: Explanation;
+}
+
+export function textColumn(name: string): Column {
+  return { name, kind: 'text' };
+}
+
+export function estimateColumns(name: string): Column[] {
+  return [
+    { name, kind: 'estimate' },
+    { name: `${name}_lower`, kind: 'bound' },
+    { name: `${name}_upper`, kind: 'bound' },
+  ];
+}
