@@ -5,10 +5,17 @@ const PIECE_BYTES = 1 << 18;
 
 let hasher: Promise<XXHashAPI> | undefined;
 
+export type Hasher = ReturnType<XXHashAPI['create64']>;
+
+/** XXH64 with seed 0. */
+export async function startHasher(): Promise<Hasher> {
+  hasher ??= xxhash();
+  return (await hasher).create64();
+}
+
 /** XXH64 with seed 0, as 16 hex digits. */
 export async function checksum(...pieces: readonly Uint8Array[]): Promise<string> {
-  hasher ??= xxhash();
-  const state = (await hasher).create64();
+  const state = await startHasher();
   for (const bytes of pieces) {
     for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
       state.update(bytes.subarray(start, start + PIECE_BYTES));

@@ -1,4 +1,11 @@
-import { BATCH_ROWS, CELL_BYTES, CELL_KIND_SHIFT, CELL_LENGTH_MASK, CellKind } from '../kernel/abi/cells.js';
+import {
+  BATCH_ROWS,
+  CELL_BYTES,
+  CELL_KIND_SHIFT,
+  CELL_LENGTH_MASK,
+  CellKind,
+  DECIMAL_PLACES,
+} from '../kernel/abi/cells.js';
 import type { Engine } from '../kernel/engine.js';
 
 export type CellValue = string | string[] | null;
@@ -18,6 +25,8 @@ function valueAt(engine: Engine, address: number): CellValue {
       return Buffer.from(engine.span(pointer, length)).toString();
     case CellKind.List:
       return Array.from({ length }, (_, item) => valueAt(engine, pointer + item * CELL_BYTES) ?? []).flat();
+    case CellKind.Decimal:
+      return `${engine.view.getBigInt64(pointer, true)}e-${engine.view.getInt32(pointer + DECIMAL_PLACES, true)}`;
     default:
       return String(engine.view.getBigInt64(pointer, true));
   }

@@ -22,7 +22,13 @@ export enum CellKind {
   Instant = 3,
   /** As Instant, but read off a wall clock in the job's own zone. */
   WallClock = 4,
+  /** An i64 of digits, then an i32 of how many are decimal places. Only in a column used for amounts alone. */
+  Decimal = 5,
 }
+
+export const DECIMAL_PLACES = 8;
+export const DECIMAL_BYTES = 12;
+export const MAX_CELL_PLACES = 30;
 
 /** Decimal places of a fixed-point amount: an i128, stored as Parquet's DECIMAL(38, 12). */
 export const AMOUNT_SCALE = 12;

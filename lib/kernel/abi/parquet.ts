@@ -24,3 +24,10 @@ export const VALUE_TEXT_BYTES = 48;
 
 /** The state of a decoder of runs (assembly/parquet/runs.ts). */
 export const RUNS_BYTES = 32;
+
+/** How a look-up of cells in a dictionary went. */
+export enum IndexOutcome {
+  Found = 0,
+  TooFew = 1,
+  OutOfRange = 2,
+}

@@ -1,8 +1,8 @@
-import { crc32 } from 'node:zlib';
 import { HISTORY_BYTES, InflateStatus, OVERRUN_BYTES } from '../../../kernel/abi/inflate.js';
 import { base64, type Exports } from '../../../kernel/generated/inflate.js';
 import { type KernelInstance, kernelFactory } from '../../../kernel/instance.js';
 import type { ByteReader } from '../../../storage/storage.js';
+import { crcInKernel } from './crc.js';
 import { CompressionFault, cutShort, InputWindow } from './window.js';
 
 /** Both buffers fit the processor's second-level cache. */
@@ -78,7 +78,7 @@ async function* inflateMember({ kernel, input, output }: Inflater, window: Input
     if (status === InflateStatus.Damaged) throw new CompressionFault('its data is damaged');
 
     const decoded = kernel.bytes.subarray(from, outputPosition());
-    checksum = crc32(decoded, checksum);
+    checksum = crcInKernel(kernel, from, decoded.length, checksum);
     size += decoded.length;
     yield decoded;
     from += decoded.length;

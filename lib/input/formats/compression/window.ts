@@ -11,7 +11,7 @@ export class InputWindow {
   end = 0;
   /** Whether the stream has no bytes past `end`. */
   isLast = false;
-  readonly bytes: Uint8Array;
+  bytes: Uint8Array;
   readonly #reader: Pick<ByteReader, 'read'>;
 
   constructor(reader: Pick<ByteReader, 'read'>, bytes: Uint8Array) {

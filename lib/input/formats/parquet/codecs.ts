@@ -1,17 +1,20 @@
 import { brotliDecompressSync } from 'node:zlib';
 import { messageOf } from '../../../common/errors.js';
 import type { Engine } from '../../../kernel/engine.js';
+import { cutShort } from '../compression/window.js';
+import { Frame, readFrameHeader } from '../compression/zstd-frame.js';
 import { damaged, unsupported } from './faults.js';
+import type { ByteRange } from './ranges.js';
 
-/** Decompresses `stored` to `output` in the kernel, and returns whether that gave exactly `length` bytes. */
-type Codec = (engine: Engine, stored: Uint8Array, output: number, length: number) => boolean | Promise<boolean>;
+/** Both ranges are in the kernel. Returns whether `stored` is sound and fills `output` exactly. */
+type Codec = (engine: Engine, stored: ByteRange, output: ByteRange) => boolean | Promise<boolean>;
 type KernelCodec = (input: number, inputLength: number, output: number, outputLength: number) => number;
 
 const HADOOP_HEADER_BYTES = 8;
 
 const CODECS = new Map<string | undefined, Codec>([
-  ['UNCOMPRESSED', place],
-  ['SNAPPY', (engine, ...page) => inKernel(engine, engine.exports.unsnappy, ...page)],
+  ['UNCOMPRESSED', (engine, stored, output) => place(engine, bytesOf(engine, stored), output)],
+  ['SNAPPY', (engine, ...page) => inKernel(engine.exports.unsnappy, ...page)],
   ['LZ4_RAW', rawLz4],
   ['LZ4', (...page) => hadoopLz4(...page) || rawLz4(...page)],
   ['GZIP', gzip],
@@ -19,81 +22,92 @@ const CODECS = new Map<string | undefined, Codec>([
   ['BROTLI', brotli],
 ]);
 
+const lengthOf = ({ start, end }: ByteRange): number => end - start;
+const bytesOf = (engine: Engine, { start, end }: ByteRange): Uint8Array => engine.bytes.subarray(start, end);
+
 export async function decompressPage(
   name: string | undefined,
   engine: Engine,
-  stored: Uint8Array,
-  output: number,
-  length: number,
+  stored: ByteRange,
+  output: ByteRange,
 ): Promise<void> {
   const codec = CODECS.get(name);
   if (!codec) throw unsupported(name ? `${name} compression` : 'an unknown compression');
   // A page of nulls may store nothing, which no codec would accept.
-  if (length === 0) return;
-  let detail = '';
+  if (lengthOf(output) === 0) return;
+  let cause: unknown;
   try {
-    if (await codec(engine, stored, output, length)) return;
+    if (await codec(engine, stored, output)) return;
   } catch (error) {
-    detail = ` (${messageOf(error)})`;
+    cause = error;
   }
-  throw damaged(`a page does not decompress to its stated size${detail}`);
+  const detail = cause === undefined ? '' : ` (${messageOf(cause)})`;
+  throw Object.assign(damaged(`a page does not decompress to its stated size${detail}`), { cause });
 }
 
-function place(engine: Engine, bytes: Uint8Array, output: number, length: number): boolean {
-  if (bytes.length !== length) return false;
-  engine.bytes.set(bytes, output);
+function place(engine: Engine, bytes: Uint8Array, output: ByteRange): boolean {
+  if (bytes.length !== lengthOf(output)) return false;
+  engine.bytes.set(bytes, output.start);
   return true;
 }
 
-function inKernel(engine: Engine, codec: KernelCodec, stored: Uint8Array, output: number, length: number): boolean {
-  const input = engine.copyIn(stored);
-  const isSound = codec(input, stored.length, output, length) !== 0;
-  engine.exports.release(input);
-  return isSound;
+function inKernel(codec: KernelCodec, stored: ByteRange, output: ByteRange): boolean {
+  return codec(stored.start, lengthOf(stored), output.start, lengthOf(output)) !== 0;
 }
 
-function rawLz4(engine: Engine, stored: Uint8Array, output: number, length: number): boolean {
-  return inKernel(engine, engine.exports.unlz4, stored, output, length);
+function rawLz4(engine: Engine, stored: ByteRange, output: ByteRange): boolean {
+  return inKernel(engine.exports.unlz4, stored, output);
 }
 
 /** Hadoop puts two big-endian lengths before each block. Other writers gave bare blocks the same codec name. */
-function hadoopLz4(engine: Engine, stored: Uint8Array, output: number, length: number): boolean {
-  const view = new DataView(stored.buffer, stored.byteOffset, stored.length);
-  let written = 0;
-  for (let start = HADOOP_HEADER_BYTES; start <= stored.length; ) {
-    const blockLength = view.getUint32(start - HADOOP_HEADER_BYTES);
-    const end = start + view.getUint32(start - HADOOP_HEADER_BYTES / 2);
-    if (end > stored.length || written + blockLength > length) return false;
-    if (!rawLz4(engine, stored.subarray(start, end), output + written, blockLength)) return false;
-    written += blockLength;
+function hadoopLz4(engine: Engine, stored: ByteRange, output: ByteRange): boolean {
+  let written = output.start;
+  for (let start = stored.start + HADOOP_HEADER_BYTES; start <= stored.end; ) {
+    const block = { start: written, end: written + engine.view.getUint32(start - HADOOP_HEADER_BYTES) };
+    const end = start + engine.view.getUint32(start - HADOOP_HEADER_BYTES / 2);
+    if (end > stored.end || block.end > output.end || !rawLz4(engine, { start, end }, block)) return false;
+    written = block.end;
     start = end + HADOOP_HEADER_BYTES;
   }
-  return written === length;
+  return written === output.end;
 }
 
-async function gzip(engine: Engine, stored: Uint8Array, output: number, length: number): Promise<boolean> {
+async function gzip(engine: Engine, stored: ByteRange, output: ByteRange): Promise<boolean> {
   const { gunzip } = await import('../compression/gzip.js');
-  let unread = stored;
+  let unread = bytesOf(engine, stored);
   const read = async (into: Uint8Array) => {
     const part = unread.subarray(0, into.length);
     into.set(part);
     unread = unread.subarray(part.length);
     return part.length;
   };
-  let written = 0;
+  let written = output.start;
   for await (const run of gunzip({ read })) {
-    if (written + run.length > length) return false;
-    engine.bytes.set(run, output + written);
+    if (written + run.length > output.end) return false;
+    engine.bytes.set(run, written);
     written += run.length;
   }
-  return written === length;
+  return written === output.end;
 }
 
-async function zstd(engine: Engine, stored: Uint8Array, output: number, length: number): Promise<boolean> {
-  const { unzstdInto } = await import('../compression/zstd.js');
-  return unzstdInto(stored, engine.span(output, length));
+async function zstd(engine: Engine, stored: ByteRange, output: ByteRange): Promise<boolean> {
+  let next = stored.start;
+  const take = (length: number): Uint8Array => {
+    if (next + length > stored.end) throw cutShort();
+    next += length;
+    return engine.span(next - length, length);
+  };
+  const room = { ...output, history: output.start };
+  while (next < stored.end) {
+    const header = await readFrameHeader({ take });
+    if (!header) continue;
+    room.history = room.start;
+    const frame = new Frame(engine, { take }, header);
+    while (!frame.isFinished) room.start += await frame.decodeBlock(room);
+  }
+  return room.start === room.end;
 }
 
-function brotli(engine: Engine, stored: Uint8Array, output: number, length: number): boolean {
-  return place(engine, brotliDecompressSync(stored, { maxOutputLength: length }), output, length);
+function brotli(engine: Engine, stored: ByteRange, output: ByteRange): boolean {
+  return place(engine, brotliDecompressSync(bytesOf(engine, stored), { maxOutputLength: lengthOf(output) }), output);
 }

@@ -1,5 +1,5 @@
 import type { SchemaElement } from 'hyparquet';
-import { CellKind } from '../../../kernel/abi/cells.js';
+import { CellKind, MAX_CELL_PLACES } from '../../../kernel/abi/cells.js';
 import {
   DECIMAL_TEXT_BYTES,
   MAX_DECIMAL_BYTES,
@@ -49,8 +49,10 @@ export function isFractional(element: SchemaElement): boolean {
 
 /** A value becomes the text that it has in CSV, unless every use of the column can take it as a number. */
 export function conversionOf(engine: Engine, element: SchemaElement, uses: readonly ColumnUse[]): Conversion {
+  const isAmount = uses.length > 0 && uses.every((use) => use === 'number');
   if (isFloat(element)) {
-    return (cells, count, memory) => convertFloats(engine, cells, count, memory.take(count * VALUE_TEXT_BYTES));
+    return (cells, count, memory) =>
+      convertFloats(engine, cells, count, memory.take(count * VALUE_TEXT_BYTES), isAmount);
   }
   const type = valueTypeOf(element);
   if (!type) return () => {};
@@ -61,8 +63,10 @@ export function conversionOf(engine: Engine, element: SchemaElement, uses: reado
       engine.exports.convertToIntegers(cells, count, memory.take(count * INTEGER_BYTES), meaning, scale, kind);
   }
   const textBytes = isDecimal(element) ? DECIMAL_TEXT_BYTES : VALUE_TEXT_BYTES;
+  const asDecimals = isAmount && isDecimal(element) && scale <= MAX_CELL_PLACES;
+  const convert = asDecimals ? engine.exports.convertToDecimals : engine.exports.convertToText;
   return (cells, count, memory) => {
-    if (!engine.exports.convertToText(cells, count, memory.take(count * textBytes), meaning, scale, isUtc)) {
+    if (!convert(cells, count, memory.take(count * textBytes), meaning, scale, isUtc)) {
       throw unsupported(`a decimal of no bytes or of more than ${MAX_DECIMAL_BYTES}`);
     }
   };

@@ -1,13 +1,14 @@
 import { CELL_BYTES } from '../../../kernel/abi/cells.js';
-import { RUNS_BYTES } from '../../../kernel/abi/parquet.js';
+import { IndexOutcome, RUNS_BYTES } from '../../../kernel/abi/parquet.js';
 import { Allocations } from '../../../kernel/allocations.js';
 import type { ColumnUse } from '../reader.js';
 import { type Conversion, conversionOf, storedWidth } from './conversion.js';
+import { decodeValues, LENGTH_BYTES } from './encodings.js';
 import { ChunkFault, damaged } from './faults.js';
 import { cutPrefixed, type Page, type PageSource, readPage } from './pages.js';
 import type { ByteRange } from './ranges.js';
 
-/** Levels and dictionary indices are decoded to u32s. */
+/** Levels are decoded to u32s. */
 export const LEVEL_BYTES = 4;
 /** For the parts of a page that are decoded all at once. */
 const MAX_PAGE_ENTRIES = 1 << 25;
@@ -129,11 +130,24 @@ export class EntryReader {
     }
     if (encoding === 'PLAIN') return this.#plainReader(values, this.batchMemory);
 
-    const { toPlain } = await import('./rare-encodings.js');
     const runs = this.#startRuns(definitions, bitsOf(leaf.maxDefinition));
     const present = this.#readDefinitions(runs, this.#takeEntries(entryCount, LEVEL_BYTES), entryCount);
-    const plain = toPlain(encoding, engine.bytes.subarray(values.start, values.end), present, leaf.element);
-    return this.#plainReader(this.#copyIn(plain), this.batchMemory);
+    if (present === 0) return () => {};
+    const encoded = { ...values, encoding, count: present, element: leaf.element };
+    const { lengths, ...decoded } = await decodeValues(engine, this.#pageMemory, encoded);
+    return lengths ? this.#arrayReader(decoded.start, lengths) : this.#plainReader(decoded, this.batchMemory);
+  }
+
+  /** The lengths are known to fit the page, and there is one for each entry that has a value. */
+  #arrayReader(start: number, lengths: number): ValueReader {
+    const { readByLengths } = this.#source.engine.exports;
+    let cursor = start;
+    let done = 0;
+    return (cells, count) => {
+      cursor = readByLengths(lengths + done * LENGTH_BYTES, cursor, cells, count);
+      done += count;
+      this.#convert(cells, count, this.batchMemory);
+    };
   }
 
   #plainReader({ start, end }: ByteRange, memory: Allocations): ValueReader {
@@ -148,13 +162,11 @@ export class EntryReader {
   }
 
   #indexReader(runs: number, dictionary: Dictionary): ValueReader {
-    const { lookUpCells } = this.#source.engine.exports;
+    const { readIndexedCells } = this.#source.engine.exports;
     return (cells, count) => {
-      const indices = this.batchMemory.take(count * LEVEL_BYTES);
-      this.#readRuns(runs, indices, count);
-      if (!lookUpCells(indices, cells, count, dictionary.cells, dictionary.size)) {
-        throw damaged('a page does not fit its dictionary');
-      }
+      const outcome = readIndexedCells(runs, cells, count, dictionary.cells, dictionary.size);
+      if (outcome === IndexOutcome.TooFew) throw damaged('a page has too few values');
+      if (outcome === IndexOutcome.OutOfRange) throw damaged('a page does not fit its dictionary');
     };
   }
 

@@ -7,14 +7,25 @@ const SAFE_SINGLE_DIGITS = 6;
 const MAX_SINGLE_DIGITS = 9;
 const MIN_NORMAL_SINGLE = 2 ** -126;
 
-/** Rewrites cells of 2-, 4- or 8-byte floats as text, as the kernel's conversions do for other types. */
-export function convertFloats({ bytes, view }: Engine, cells: number, count: number, out: number): void {
-  let end = out;
-  for (let cell = cells; cell < cells + count * CELL_BYTES; cell += CELL_BYTES) {
+/**
+ * Rewrites cells of 2-, 4- or 8-byte floats as text, or as decimals if they are only amounts. The kernel leaves those
+ * that are very large, very small, no number, or of two bytes, and these always become text.
+ */
+export function convertFloats(
+  { bytes, view, exports }: Engine,
+  cells: number,
+  count: number,
+  out: number,
+  isAmount: boolean,
+): void {
+  const last = cells + count * CELL_BYTES;
+  for (let cell = exports.writeFloats(cells, last, out, isAmount); cell < last; ) {
     const text = floatText(readFloat(bytes, view, view.getUint32(cell, true), view.getUint32(cell + 4, true)));
+    let end = exports.floatTextEnd();
     view.setUint32(cell, end, true);
     view.setUint32(cell + 4, text.length, true);
     for (let index = 0; index < text.length; index++) bytes[end++] = text.charCodeAt(index);
+    cell = exports.writeFloats(cell + CELL_BYTES, last, end, isAmount);
   }
 }
 

@@ -1,8 +1,8 @@
-import { crc32 } from 'node:zlib';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { CELL_LENGTH_MASK } from '../../../kernel/abi/cells.js';
 import type { Allocations } from '../../../kernel/allocations.js';
 import type { Engine } from '../../../kernel/engine.js';
+import { crcInKernel } from '../compression/crc.js';
 import type { ChunkBytes } from './chunk-bytes.js';
 import { decompressPage } from './codecs.js';
 import { ChunkFault, damaged, unsupported } from './faults.js';
@@ -38,18 +38,31 @@ export interface PageSource {
 
 /** The chunk's next page, placed in `memory`; nothing at the chunk's end. */
 export async function readPage(source: PageSource, memory: Allocations): Promise<Page | undefined> {
-  const { bytes } = source;
-  while (bytes.remaining > 0) {
-    const header = await readHeader(bytes);
-    const storedLength = checkedSize(header.compressed_page_size);
-    if (storedLength > bytes.remaining) throw damaged('a page runs past the end of its column');
-    const stored = await bytes.peek(storedLength);
-    bytes.skip(storedLength);
-    if (typeof header.crc === 'number' && crc32(stored) !== header.crc >>> 0)
-      throw damaged('a page fails its checksum');
-    if (header.type !== 'INDEX_PAGE') return unpackPage(source, header, stored, memory);
+  while (source.bytes.remaining > 0) {
+    const page = await readBody(source, await readHeader(source.bytes), memory);
+    if (page) return page;
   }
   return undefined;
+}
+
+/** Nothing for a page that is only an index. */
+function readBody(source: PageSource, header: PageHeader, memory: Allocations): Promise<Page | undefined> {
+  const { bytes, engine } = source;
+  const length = checkedSize(header.compressed_page_size);
+  if (length > bytes.remaining) throw damaged('a page runs past the end of its column');
+  const start = engine.exports.allocate(length);
+  const unpack = (): Promise<Page> | undefined => {
+    if (typeof header.crc === 'number' && crcInKernel(engine, start, length) !== header.crc >>> 0) {
+      throw damaged('a page fails its checksum');
+    }
+    return header.type === 'INDEX_PAGE'
+      ? undefined
+      : unpackPage(source, header, { start, end: start + length }, memory);
+  };
+  return bytes
+    .moveTo(engine.span(start, length))
+    .then(unpack)
+    .finally(() => engine.exports.release(start));
 }
 
 async function readHeader(bytes: ChunkBytes): Promise<PageHeader> {
@@ -81,7 +94,7 @@ function checkedSize(size: unknown): number {
 async function unpackPage(
   source: PageSource,
   header: PageHeader,
-  stored: Uint8Array,
+  stored: ByteRange,
   memory: Allocations,
 ): Promise<Page> {
   const { engine, codec, leaf } = source;
@@ -99,12 +112,12 @@ async function unpackPage(
     const repetitions = cut(values, checkedCount(v2.repetition_levels_byte_length));
     const definitions = cut(values, checkedCount(v2.definition_levels_byte_length));
     const levelBytes = values.start - start;
-    await decompressPage('UNCOMPRESSED', engine, stored.subarray(0, levelBytes), start, levelBytes);
+    await decompressPage('UNCOMPRESSED', engine, cut(stored, levelBytes), { start, end: values.start });
     const valueCodec = v2.is_compressed ? codec : 'UNCOMPRESSED';
-    await decompressPage(valueCodec, engine, stored.subarray(levelBytes), values.start, length - levelBytes);
+    await decompressPage(valueCodec, engine, stored, values);
     return { ...page, repetitions, definitions };
   }
-  await decompressPage(codec, engine, stored, start, length);
+  await decompressPage(codec, engine, stored, values);
   if (details !== v1) return { ...page, repetitions: NO_BYTES, definitions: NO_BYTES };
   const cutLevels = (maxLevel: number, encoding: string) => {
     if (maxLevel === 0) return NO_BYTES;

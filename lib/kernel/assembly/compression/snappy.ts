@@ -24,7 +24,10 @@ const PAIR_BYTES: usize = 3 * SHORT_BYTES;
 const COPIES = memory.data(256 * 8, 8);
 const DISTANCE_TOP = 2;
 const DISTANCE_MASK = 4;
+/** The length of each tag's literal, which is 0 for a copy. */
+const LITERAL_LENGTHS = memory.data(256);
 for (let tag: usize = 0; tag < 256; tag++) {
+  if ((tag & 3) === LITERAL) store<u8>(LITERAL_LENGTHS + tag, lengthOf(tag));
   const copy = COPIES + 8 * tag;
   store<u8>(copy, lengthOf(tag));
   store<u16>(copy, distanceOf(tag, 0), DISTANCE_TOP);
@@ -57,24 +60,26 @@ function decodePairs(inputLimit: usize, output: usize, outputLimit: usize): void
   let to = written;
   let tag = <usize>load<u8>(from);
   while (from < inputLimit) {
-    const literal = select<usize>(0, (tag >> 2) + 1, tag & 3);
+    const literal = <usize>load<u8>(tag, LITERAL_LENGTHS);
     if (literal > SHORT_BYTES) break;
-    const copyAt = select<usize>(from, from + 2 + (tag >> 2), tag & 3);
-    const element = load<usize>(copyAt);
+    const copyAt = from + select<usize>(0, (tag >> 2) + 2, tag & 3);
+    const copyTag = <usize>load<u8>(copyAt);
+    const operand = load<usize>(copyAt, 1);
     if (to >= outputLimit) break;
-    copyShort(to, from + 1);
-    const copy = (element & 0xff) << 3;
+    v128.store(to, v128.load(from, 1));
+    v128.store(to, v128.load(from, 17), 16);
+    const copy = copyTag << 3;
     const length = <usize>load<u8>(copy, COPIES);
-    const operand = element >> 8;
     tag = (operand >> copy) & 0xff;
-    const distance = (operand & load<usize>(copy, COPIES + DISTANCE_MASK)) | load<u16>(copy, COPIES + DISTANCE_TOP);
+    const distance = (operand & load<usize>(copy, COPIES + DISTANCE_MASK)) + load<u16>(copy, COPIES + DISTANCE_TOP);
     if (distance < length) break;
-    const source = to + literal - distance;
+    const match = to + literal;
+    const source = match - distance;
     if (<isize>source < <isize>output) break;
-    copyShort(to + literal, source);
-    to += literal + length;
+    copyShort(match, source);
+    to = match + length;
     // These two kinds of copy take as many bytes after the tag as their number says. Then comes the next tag.
-    from = copyAt + 1 + (element & 3);
+    from = copyAt + 1 + (copyTag & 3);
   }
   cursor = from;
   written = to;

@@ -1,2 +1,3 @@
+export { foldForCrc } from '../compression/crc';
 export { inflate, inputPosition, outputPosition, startStream } from '../compression/inflate';
 export { allocate, release } from '../memory/heap';

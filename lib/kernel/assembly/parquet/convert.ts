@@ -1,6 +1,6 @@
 // Rewrites cells of stored bytes, in place, as cells that the aggregator reads. New bytes go to `out`.
-import { CELL_BYTES, CellKind } from '../../abi/cells';
-import { MAX_DECIMAL_BYTES, Meaning } from '../../abi/parquet';
+import { CELL_BYTES, CellKind, DECIMAL_BYTES, DECIMAL_PLACES } from '../../abi/cells';
+import { DECIMAL_TEXT_BYTES, MAX_DECIMAL_BYTES, Meaning } from '../../abi/parquet';
 import { cellLength, cellPointer, makeCell, textCell } from '../rows/cells';
 import { MINUS } from '../values/characters';
 import { placePoint, writeSign, writeUnsigned, writeWideMagnitude } from './digits';
@@ -58,6 +58,52 @@ export function convertToText(cells: usize, count: i32, out: usize, meaning: Mea
       out = writeTime(out, meaning, value, integerOf(cell, meaning), scale, isUtc);
     }
     store<u64>(address, textCell(start, <i32>(out - start)));
+  }
+  return true;
+}
+
+// @inline
+export function decimalCell(out: usize, digits: i64, places: i32): u64 {
+  store<i64>(out, digits);
+  store<i32>(out, places, DECIMAL_PLACES);
+  return makeCell(CellKind.Decimal, out, DECIMAL_BYTES);
+}
+
+/** Whether a big-endian number has nothing but its sign before its last eight bytes. */
+// @inline
+function fitsInteger(bytes: usize, length: i32): bool {
+  if (length <= INTEGER_BYTES) return length > 0;
+  const sign = load<i8>(bytes + length - INTEGER_BYTES) >> 7;
+  const signBytes = ctz(~i8x16.bitmask(i8x16.eq(v128.load(bytes), i8x16.splat(sign))));
+  return signBytes >= length - INTEGER_BYTES;
+}
+
+// @inline
+function bigEndianInteger(bytes: usize, length: i32): i64 {
+  const kept = min(length, INTEGER_BYTES);
+  return bswap<i64>(load<i64>(bytes + length - kept)) >> (8 * (INTEGER_BYTES - kept));
+}
+
+/** As `convertToText`, for decimals that are only amounts. Those whose digits fit an i64 need no text. */
+export function convertToDecimals(
+  cells: usize,
+  count: i32,
+  out: usize,
+  meaning: Meaning,
+  scale: i32,
+  isUtc: bool,
+): bool {
+  for (let address = cells, last = cells + count * CELL_BYTES; address < last; address += CELL_BYTES) {
+    const cell = load<u64>(address);
+    const isWide = meaning === Meaning.WideDecimal;
+    if (isWide && !fitsInteger(cellPointer(cell), cellLength(cell))) {
+      if (!convertToText(address, 1, out, meaning, scale, isUtc)) return false;
+      out += DECIMAL_TEXT_BYTES;
+    } else {
+      const digits = isWide ? bigEndianInteger(cellPointer(cell), cellLength(cell)) : integerOf(cell, meaning);
+      store<u64>(address, decimalCell(out, digits, scale));
+      out += DECIMAL_BYTES;
+    }
   }
   return true;
 }

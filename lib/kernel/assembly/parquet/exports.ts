@@ -1,7 +1,11 @@
 // What the Parquet reader calls.
+export { foldForCrc } from '../compression/crc';
 export { unlz4 } from '../compression/lz4';
 export { unsnappy } from '../compression/snappy';
-export { convertToIntegers, convertToText } from './convert';
+export { decodeZstdBlock, startZstdFrame } from '../compression/zstd/block';
+export { convertToDecimals, convertToIntegers, convertToText } from './convert';
+export { joinByteStreams, joinPrefixes, readByLengths, sumLengths, unpackDeltas } from './deltas';
+export { floatTextEnd, writeFloats } from './floats';
 export { countLevel, entriesOfRows, gatherLists, pickMapValues, spreadCells } from './levels';
-export { readRuns, skipRepeats, startBits, startRuns } from './runs';
-export { lookUpCells, readByteArrays, readFixedWidth } from './values';
+export { readIndexedCells, readRuns, skipRepeats, startBits, startRuns } from './runs';
+export { readByteArrays, readFixedWidth } from './values';

@@ -3,6 +3,8 @@
 //
 //   0        4     8       12     16        20      24
 //   | cursor | end | width | left | packed? | value | bit address of the next packed number (u64) |
+import { CELL_BYTES } from '../../abi/cells';
+import { IndexOutcome } from '../../abi/parquet';
 
 const CURSOR = 0;
 const END = 4;
@@ -115,4 +117,56 @@ export function readRuns(runs: usize, out: usize, count: u32): bool {
     count -= taken;
   }
   return true;
+}
+
+/** Returns false if an index lies outside the dictionary. */
+function unpackCells(runs: usize, cells: usize, count: u32, dictionary: usize, size: u32): bool {
+  const width = load<u32>(runs, WIDTH);
+  const mask = lowBits(width);
+  let bit = load<u64>(runs, BIT_ADDRESS);
+  store<u64>(runs, bit + <u64>count * width, BIT_ADDRESS);
+  const end = cells + count * CELL_BYTES;
+  const quickEnd = width <= MAX_NARROW_WIDTH ? cells + (count & ~3) * CELL_BYTES : cells;
+  let to = cells;
+  for (; to < quickEnd; to += 4 * CELL_BYTES, bit += 4 * width) {
+    let bits = load<u64>(<usize>(bit >> 3)) >> (bit & 7);
+    if ((<u32>bits & mask) >= size) return false;
+    store<u64>(to, load<u64>(dictionary + (<u32>bits & mask) * CELL_BYTES));
+    bits >>= width;
+    if ((<u32>bits & mask) >= size) return false;
+    store<u64>(to, load<u64>(dictionary + (<u32>bits & mask) * CELL_BYTES), CELL_BYTES);
+    bits >>= width;
+    if ((<u32>bits & mask) >= size) return false;
+    store<u64>(to, load<u64>(dictionary + (<u32>bits & mask) * CELL_BYTES), 2 * CELL_BYTES);
+    bits >>= width;
+    if ((<u32>bits & mask) >= size) return false;
+    store<u64>(to, load<u64>(dictionary + (<u32>bits & mask) * CELL_BYTES), 3 * CELL_BYTES);
+  }
+  for (; to < end; to += CELL_BYTES, bit += width) {
+    const index = <u32>(load<u64>(<usize>(bit >> 3)) >> (bit & 7)) & mask;
+    if (index >= size) return false;
+    store<u64>(to, load<u64>(dictionary + index * CELL_BYTES));
+  }
+  return true;
+}
+
+/** Writes the dictionary's cell for each of the next `count` numbers. */
+export function readIndexedCells(runs: usize, cells: usize, count: u32, dictionary: usize, size: u32): IndexOutcome {
+  while (count > 0) {
+    while (load<u32>(runs, LEFT) === 0) if (!nextRun(runs)) return IndexOutcome.TooFew;
+    const taken = min(count, load<u32>(runs, LEFT));
+    const end = cells + taken * CELL_BYTES;
+    if (load<bool>(runs, IS_PACKED)) {
+      if (!unpackCells(runs, cells, taken, dictionary, size)) return IndexOutcome.OutOfRange;
+    } else {
+      if (load<u32>(runs, VALUE) >= size) return IndexOutcome.OutOfRange;
+      const pair = v128.load64_splat(dictionary + load<u32>(runs, VALUE) * CELL_BYTES);
+      v128.store64_lane(cells, pair, 0);
+      for (let to = cells + (taken & 1) * CELL_BYTES; to < end; to += 2 * CELL_BYTES) v128.store(to, pair);
+    }
+    store<u32>(runs, load<u32>(runs, LEFT) - taken, LEFT);
+    cells = end;
+    count -= taken;
+  }
+  return IndexOutcome.Found;
 }

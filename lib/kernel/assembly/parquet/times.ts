@@ -21,11 +21,22 @@ export function ticksPerSecond(scale: i32): i64 {
   return <i64>10 ** <i64>scale;
 }
 
+/** Division by a constant is a multiplication, and several times as fast. */
+// @inline
+function wholeSeconds(ticks: i64, perSecond: i64): i64 {
+  if (ticks >= 0) {
+    if (perSecond === 1000) return <u64>ticks / 1000;
+    if (perSecond === 1_000_000) return <u64>ticks / 1_000_000;
+    if (perSecond === 1_000_000_000) return <u64>ticks / 1_000_000_000;
+  }
+  return floorDivide(ticks, perSecond);
+}
+
 /** `ticks` is the integer at `value`. */
 // @inline
 export function secondsOf(meaning: Meaning, value: usize, ticks: i64, perSecond: i64): i64 {
   if (meaning === Meaning.Date) return ticks * DAY_SECONDS;
-  const seconds = floorDivide(ticks, perSecond);
+  const seconds = wholeSeconds(ticks, perSecond);
   if (meaning !== Meaning.JulianTimestamp) return seconds;
   return seconds + (<i64>load<i32>(value, JULIAN_DAY_OFFSET) - JULIAN_DAY_OF_1970) * DAY_SECONDS;
 }

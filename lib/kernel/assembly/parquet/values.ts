@@ -1,4 +1,4 @@
-// Turns a page's stored values into cells that point into the page, or copies them from a dictionary's cells.
+// Turns a page's stored values into cells that point into the page.
 import { CELL_BYTES } from '../../abi/cells';
 import { textCell } from '../rows/cells';
 
@@ -27,15 +27,4 @@ export function readFixedWidth(cursor: usize, end: usize, cells: usize, count: i
     store<u64>(cells + index * CELL_BYTES, textCell(cursor + index * width, width));
   }
   return cursor + count * width;
-}
-
-/** Returns false if an index lies outside the dictionary. */
-export function lookUpCells(indices: usize, cells: usize, count: i32, dictionary: usize, size: u32): bool {
-  for (let cell = cells, last = cells + count * CELL_BYTES; cell < last; cell += CELL_BYTES) {
-    const index = load<u32>(indices);
-    if (index >= size) return false;
-    store<u64>(cell, load<u64>(dictionary + index * CELL_BYTES));
-    indices += 4;
-  }
-  return true;
 }

@@ -34,7 +34,7 @@ export function cellKind(cell: u64): CellKind {
   return <CellKind>(cell >> (32 + CELL_KIND_SHIFT));
 }
 
-/** Typed cells have length 8, so a length of 0 means null for every kind. */
+/** Typed cells have a length too, so 0 means null for every kind. */
 // @inline
 export function isNull(cell: u64): bool {
   return cellLength(cell) === 0;

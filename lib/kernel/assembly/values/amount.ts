@@ -1,8 +1,8 @@
 // An amount is a little-endian i128 that counts units of 10^-AMOUNT_SCALE.
-import { AMOUNT_SCALE, CellKind } from '../../abi/cells';
+import { AMOUNT_SCALE, CellKind, DECIMAL_PLACES } from '../../abi/cells';
 import { DecimalMark, ValueFault } from '../../abi/values';
 import { cellKind, cellLength, cellPointer } from '../rows/cells';
-import { MINUS, POINT } from './characters';
+import { MINUS, POINT, ZERO } from './characters';
 import {
   decimalMark,
   digitAt,
@@ -56,19 +56,34 @@ function readTextAmount(pointer: usize, length: i32, out: usize): i32 {
   const count = countDigits(first, unsignedLength);
   if (<u32>(count - 1) >= <u32>WORD_DIGITS) return readSpelledAmount(pointer, length, out);
   let fraction: u64 = 0;
+  let outcome = 0;
   if (count < unsignedLength) {
     const point = first + <usize>count;
     const places = unsignedLength - count - 1;
     const isPlain =
       load<u8>(point) === POINT &&
       (decimalMark === DecimalMark.LikelyPoint || decimalMark === DecimalMark.Point) &&
-      <u32>(places - 1) < <u32>AMOUNT_SCALE &&
-      countDigits(point + 1, places) === places;
+      places > 0 &&
+      countDigits(point + 1, places) === places &&
+      // Zeros at the end are no rounding, which the general parser can tell.
+      (places <= AMOUNT_SCALE || load<u8>(point + <usize>places) !== ZERO);
     if (!isPlain) return readSpelledAmount(pointer, length, out);
-    fraction = digitsValue(point + 1, places) * powerOfTen(AMOUNT_SCALE - places);
+    const kept = min(places, AMOUNT_SCALE);
+    fraction = digitsValue(point + 1, kept) * powerOfTen(AMOUNT_SCALE - kept);
+    if (places > kept) {
+      fraction += u64(<i32>load<u8>(point, 1 + AMOUNT_SCALE) - ZERO >= 5);
+      outcome = ValueFault.Rounded;
+    }
   }
   storeAmount(out, digitsValue(first, count), powerOfTen(AMOUNT_SCALE), fraction, negative);
-  return 0;
+  return outcome;
+}
+
+/** Halves round away from zero here too. */
+function storeRounded(out: usize, value: i64, divisor: u64): i32 {
+  const rest = <u64>abs(value) % divisor;
+  storeAmount(out, <u64>abs(value) / divisor, 1, u64(2 * rest >= divisor), value < 0);
+  return rest === 0 ? 0 : ValueFault.Rounded;
 }
 
 /** Stores a cell's amount at `out`. Returns 0 or a ValueFault. */
@@ -76,6 +91,8 @@ function readTextAmount(pointer: usize, length: i32, out: usize): i32 {
 export function readAmount(cell: u64, out: usize): i32 {
   if (cellKind(cell) === CellKind.Text) return readTextAmount(cellPointer(cell), cellLength(cell), out);
   const value = load<i64>(cellPointer(cell));
-  storeAmount(out, <u64>abs(value), powerOfTen(AMOUNT_SCALE), 0, value < 0);
+  const places = cellKind(cell) === CellKind.Decimal ? load<i32>(cellPointer(cell), DECIMAL_PLACES) : 0;
+  if (places > AMOUNT_SCALE) return storeRounded(out, value, powerOfTen(places - AMOUNT_SCALE));
+  storeAmount(out, <u64>abs(value), powerOfTen(AMOUNT_SCALE - places), 0, value < 0);
   return 0;
 }

@@ -28,6 +28,7 @@ import {
   takeNumber,
   takeWord,
 } from './cursor';
+import { fixedPart, fixPart, Part, partOf } from './time-shapes';
 import { dayOfInstant } from './zone';
 
 // biome-ignore format: a table
@@ -60,6 +61,26 @@ export function resetClock(): void {
   halfDay = NONE;
   weekday = NONE;
   offset = NO_OFFSET;
+}
+
+/** Keeps all that was taken since the reset, for `takeClockOfShape`. */
+export function fixClock(shape: usize): void {
+  fixPart(shape, Part.Hour, hour);
+  fixPart(shape, Part.Minute, minute);
+  fixPart(shape, Part.Second, second);
+  fixPart(shape, Part.HalfDay, halfDay);
+  fixPart(shape, Part.Weekday, weekday);
+  fixPart(shape, Part.Offset, offset);
+}
+
+// @inline
+export function takeClockOfShape(shape: usize, pointer: usize): void {
+  hour = partOf(shape, Part.Hour, pointer);
+  minute = partOf(shape, Part.Minute, pointer);
+  second = partOf(shape, Part.Second, pointer);
+  halfDay = fixedPart(shape, Part.HalfDay);
+  weekday = fixedPart(shape, Part.Weekday);
+  offset = fixedPart(shape, Part.Offset);
 }
 
 /** Takes a name, whole or cut short, and returns its index. */

@@ -11,6 +11,7 @@ import { dayOfEpochDigits, isCompactDateLength, isEpoch, readEpoch, recentSecond
 import { readByPattern } from './pattern';
 import { forgetDate, hasLastDate, NOT_PLAIN, readAfterLastDate, readIso } from './plain-time';
 import { readSpelledTime } from './spelled-time';
+import { forgetShapes } from './time-shapes';
 import { dayOfInstant } from './zone';
 
 /** Room for an i64 as text, and for a vector load past its end. */
@@ -26,6 +27,7 @@ let isDetecting = true;
 export function setTimeFormat(newUnit: TimeUnit, newPattern: usize): void {
   release(pattern);
   forgetDate();
+  forgetShapes();
   unit = newUnit;
   pattern = newPattern;
   isDetecting = unit === TimeUnit.Detected && pattern === 0;

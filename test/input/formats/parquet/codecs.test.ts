@@ -1,19 +1,8 @@
 import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
 import { expect, test } from 'vitest';
-import { decompressPage } from '../../../../lib/input/formats/parquet/codecs.js';
 import { seededRandom } from '../../../support/random.js';
 import { mutate, repetitiveBytes } from '../compression/samples.js';
-import { copyOut, engine, valuesOf } from './reading.js';
-
-async function unpack(codec, stored, length) {
-  const output = engine.exports.allocate(length);
-  try {
-    await decompressPage(codec, engine, stored, output, length);
-    return Buffer.from(engine.span(output, length));
-  } finally {
-    engine.exports.release(output);
-  }
-}
+import { copyOut, unpackPage as unpack, valuesOf } from './reading.js';
 
 test.each(['snappy', 'lz4', 'gzip', 'zstd'])('%s pages give back the bytes that DuckDB compressed', async (codec) => {
   const random = seededRandom(7);

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
+import { decompressPage } from '../../../../lib/input/formats/parquet/codecs.js';
 import { readParquetSplit } from '../../../../lib/input/formats/parquet/read.js';
 import {
   BATCH_ROWS,
@@ -58,6 +59,22 @@ function guardedEngine() {
 
 export const engine = guardedEngine();
 
+/** Decompresses one page between guarded blocks. */
+export async function unpackPage(codec, stored, length) {
+  const [input, output] = [engine.copyIn(stored), engine.exports.allocate(length)];
+  try {
+    await decompressPage(
+      codec,
+      engine,
+      { start: input, end: input + stored.length },
+      { start: output, end: output + length },
+    );
+    return Buffer.from(engine.span(output, length));
+  } finally {
+    for (const block of [input, output]) engine.exports.release(block);
+  }
+}
+
 let lastBlock;
 
 function cellAt(address, decode) {
@@ -85,6 +102,7 @@ function storageOf(bytes, seen) {
         async read(into) {
           const count = bytes.copy(into, 0, position, Math.min(end, position + 300_000));
           position += count;
+          seen.deliveries.push({ end: position, rowsBefore: seen.count });
           return count;
         },
         close: async () => void seen.openReaders--,
@@ -102,9 +120,10 @@ export async function readParquet(content, wanted, settings = {}) {
     location = '/data/events.parquet',
     decode = 'utf8',
     keep = () => true,
+    readCell = cellAt,
   } = settings;
   const columns = wanted.map((name) => (typeof name === 'string' ? { name, uses: ['text'] } : name));
-  const seen = { rows: [], count: 0, reads: [], openReaders: 0, progress: 0, peakBytes: 0 };
+  const seen = { rows: [], count: 0, reads: [], deliveries: [], openReaders: 0, progress: 0, peakBytes: 0 };
   const cellBytes = columns.length * BATCH_ROWS * CELL_BYTES;
   const cells = engine.exports.allocate(cellBytes);
   const sink = {
@@ -114,7 +133,7 @@ export async function readParquet(content, wanted, settings = {}) {
       if (placeOf(count - 1).line !== seen.count + count) throw new Error('A row is given the wrong place.');
       const kept = [...Array(count).keys()].filter((row) => keep(seen.count + row));
       const byColumn = columns.map((_, column) =>
-        kept.map((row) => cellAt(cells + (column * BATCH_ROWS + row) * CELL_BYTES, decode)),
+        kept.map((row) => readCell(cells + (column * BATCH_ROWS + row) * CELL_BYTES, decode)),
       );
       seen.rows.push(...kept.map((_, index) => byColumn.map((values) => values[index])));
       seen.count += count;

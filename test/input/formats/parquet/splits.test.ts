@@ -53,24 +53,27 @@ test('only the wanted columns are read: neighbours in one request, and ahead of 
   expect(reads).toEqual(expected);
 });
 
-test('a large row group is held a few pages and blocks at a time', async () => {
-  const [width, perPage, pageCount] = [1000, 300, 200];
-  const textOf = (row) => `${row}`.padEnd(width, '.');
-  const pages = Array.from({ length: pageCount }, (_, page) => ({
-    count: perPage,
-    body: Buffer.from(Array.from({ length: perPage }, (_, row) => textOf(page * perPage + row)).join('')),
-  }));
-  const rowCount = perPage * pageCount;
-  const file = handmadeFile({ element: { type: 'FIXED_LEN_BYTE_ARRAY', type_length: width }, rows: rowCount, pages });
-  const keep = (row) => row % 50 === 49;
-  const { rows, reads, peakBytes } = await readParquet(file, ['x'], { keep });
+test.each(['s3://bucket/events.parquet', '/data/events.parquet'])(
+  'a large row group of %s is held a few pages and blocks at a time',
+  async (location) => {
+    const [width, perPage, pageCount] = [1000, 300, 200];
+    const textOf = (row) => `${row}`.padEnd(width, '.');
+    const pages = Array.from({ length: pageCount }, (_, page) => ({
+      count: perPage,
+      body: Buffer.from(Array.from({ length: perPage }, (_, row) => textOf(page * perPage + row)).join('')),
+    }));
+    const rowCount = perPage * pageCount;
+    const file = handmadeFile({ element: { type: 'FIXED_LEN_BYTE_ARRAY', type_length: width }, rows: rowCount, pages });
+    const keep = (row) => row % 50 === 49;
+    const { rows, deliveries, peakBytes } = await readParquet(file, ['x'], { keep, location });
 
-  expect(rows.every(([value], index) => value === textOf(50 * index + 49))).toBe(true);
-  expect(rows).toHaveLength(rowCount / 50);
-  expect(peakBytes).toBeLessThan(MEBIBYTE);
-  expect(Math.max(...reads.map(({ end, rowsBefore }) => end - rowsBefore * width))).toBeLessThan(17 * MEBIBYTE);
-  expect(reads.at(-1).end).toBeGreaterThan(50 * MEBIBYTE);
-});
+    expect(rows.every(([value], index) => value === textOf(50 * index + 49))).toBe(true);
+    expect(rows).toHaveLength(rowCount / 50);
+    expect(peakBytes).toBeLessThan(MEBIBYTE);
+    expect(Math.max(...deliveries.map(({ end, rowsBefore }) => end - rowsBefore * width))).toBeLessThan(17 * MEBIBYTE);
+    expect(deliveries.at(-1).end).toBeGreaterThan(50 * MEBIBYTE);
+  },
+);
 
 describe('the plan of reads', () => {
   const spans = (ranges) => ranges.map(({ start, end }) => [start, end]);

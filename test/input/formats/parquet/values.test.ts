@@ -81,7 +81,8 @@ describe('a column that is never text arrives as a number', () => {
     ['4294967295::UINTEGER', ['long'], { Integer: 4294967295n }],
     ['9007199254740993', ['long'], { Integer: 9007199254740993n }],
     ['18446744073709551615::UBIGINT', ['long'], '18446744073709551615'],
-    ['2.50::DECIMAL(5, 2)', ['number'], '2.50'],
+    ['2.50::DECIMAL(5, 2)', ['number'], { Decimal: 250n }],
+    ['2.50::DECIMAL(5, 2)', ['number', 'text'], '2.50'],
   ])('%s used as %j', async (sql, uses, cell) => {
     expect(await valuesOf(await copyOut(`SELECT ${sql} AS x`), { name: 'x', uses })).toEqual([cell]);
   });

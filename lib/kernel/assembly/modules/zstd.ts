@@ -1,0 +1,2 @@
+export { decodeZstdBlock, startZstdFrame } from '../compression/zstd/block';
+export { allocate, release } from '../memory/heap';
