@@ -13,6 +13,7 @@ import { duration, figure, markdown, size } from './report.js';
 import { run as s3 } from './s3.js';
 import { memory, workers } from './scale.js';
 import type { Bench, Section } from './section.js';
+import { run as cliffs } from './settings.js';
 import { run as sketches } from './sketches.js';
 import { CASES, speedSection } from './speed.js';
 import { run as startUp } from './start-up.js';
@@ -23,6 +24,7 @@ type Settings = Pick<Bench, 'rows' | 'repeats'>;
 /** What runs when nothing is named. */
 const SECTIONS: Record<string, Section> = {
   speed: speedSection(Object.values(CASES)),
+  settings: cliffs,
   workers,
   memory,
   s3,

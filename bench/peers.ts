@@ -23,6 +23,7 @@ const CLICKHOUSE_SETTINGS = [
   "session_timezone = 'UTC'",
 ];
 
+const isJson = (input: string): boolean => /\.jsonl(\.gz)?$/.test(input);
 const isMessy = (input: string): boolean => /messy\.\w+$/.test(input);
 
 function duckDbSql({ input, by }: Workload, out: string): string {
@@ -31,7 +32,7 @@ function duckDbSql({ input, by }: Workload, out: string): string {
     : ['TIMESTAMP', 'VARCHAR', 'ts::DATE'];
   const types = `{ts: '${time}', user_id: '${id}', country: 'VARCHAR', ${by}: 'VARCHAR'}`;
   let table = `read_csv(${sqlText(input)}, types = ${types})`;
-  if (input.endsWith('.jsonl')) table = `read_ndjson(${sqlText(input)}, columns = ${types})`;
+  if (isJson(input)) table = `read_ndjson(${sqlText(input)}, columns = ${types})`;
   if (input.endsWith('.parquet')) table = `read_parquet(${sqlText(input)})`;
   return `COPY (
     SELECT ${day} AS day, country, ${by}, approx_count_distinct(user_id) AS users FROM ${table} GROUP BY ALL
@@ -40,7 +41,7 @@ function duckDbSql({ input, by }: Workload, out: string): string {
 
 function clickHouseSql({ input, by }: Workload, out: string): string {
   const ids = isMessy(input) ? 'ts DateTime64(3), user_id Int64' : 'ts DateTime, user_id String';
-  const format = input.endsWith('.jsonl') ? 'JSONEachRow' : 'CSVWithNames';
+  const format = isJson(input) ? 'JSONEachRow' : 'CSVWithNames';
   const layout = input.endsWith('.parquet') ? 'Parquet' : `${format}, '${ids}, country String, ${by} String'`;
   const times = `date_time_input_format = '${isMessy(input) ? 'best_effort' : 'basic'}'`;
   return `INSERT INTO FUNCTION file(${sqlText(out)}, Parquet)
@@ -51,7 +52,11 @@ function clickHouseSql({ input, by }: Workload, out: string): string {
 /** The seconds that a peer takes to write its answer to `out`, as Parquet. */
 export function timePeer(peer: Peer, workload: Workload, out: string): Promise<number> {
   rmSync(out, { force: true });
-  const sql = (peer === 'DuckDB' ? duckDbSql : clickHouseSql)(workload, out);
+  return timeStatement(peer, (peer === 'DuckDB' ? duckDbSql : clickHouseSql)(workload, out));
+}
+
+/** The seconds that a peer takes over a statement, on one thread. */
+export function timeStatement(peer: Peer, sql: string): Promise<number> {
   return runScript<number>('peer', { peer, sql, manifest: MANIFEST } satisfies PeerRequest);
 }
 

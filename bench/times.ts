@@ -11,17 +11,22 @@ const ZONES = ['UTC', 'America/New_York'];
 const START = Date.parse('2026-03-01T00:00:00Z');
 const STEP_MILLISECONDS = 84_001;
 
-const SPELLINGS: { spell: (time: Date) => string; isWallClock?: boolean }[] = [
+const SPELLINGS: { spell: (time: Date) => string; isWallClock?: boolean; format?: string }[] = [
   { spell: (time) => time.toISOString().slice(0, 19).replace('T', ' '), isWallClock: true },
   { spell: (time) => time.toISOString() },
   { spell: (time) => `${new Date(time.getTime() + 3_600_000).toISOString().slice(0, 19)}+01:00` },
   { spell: (time) => String(time.getTime()) },
   { spell: (time) => time.toUTCString().replace(/.*, (\d+) (\w+) (\d+) (\S+) GMT/, '$1/$2/$3:$4 +0000') },
+  { spell: (time) => time.toUTCString().slice(5, -4), isWallClock: true, format: '%d %b %Y %H:%M:%S' },
 ];
 
-function nanosecondsPerRow({ spell, isWallClock }: (typeof SPELLINGS)[number], zone: string, bench: Bench): number {
+function nanosecondsPerRow(
+  { spell, isWallClock, format }: (typeof SPELLINGS)[number],
+  zone: string,
+  bench: Bench,
+): number {
   const engine = startEngine();
-  configureTime(engine, { column: 'ts', zone }, {});
+  configureTime(engine, { column: 'ts', zone, format }, {});
   const times = Array.from({ length: BATCH_ROWS }, (_, row) => new Date(START + row * STEP_MILLISECONDS));
   const texts = times.map((time) => Buffer.from(spell(time)));
   const cells = engine.copyIn(
@@ -45,7 +50,7 @@ export async function run(bench: Bench): Promise<Report[]> {
       title: 'From a time to its day',
       columns: ['Spelling', ...ZONES.map((zone) => `ns a row, ${zone}`)],
       rows: SPELLINGS.map((spelling) => [
-        `\`${spelling.spell(new Date(START))}\``,
+        `\`${spelling.spell(new Date(START))}\`${spelling.format ? ', by a pattern' : ''}`,
         ...ZONES.map((zone) => figure(nanosecondsPerRow(spelling, zone, bench))),
       ]),
       notes: [

@@ -15,9 +15,11 @@ export interface Workload {
   /** The dimension beside `country`. */
   by: 'device' | 'url';
   type?: 'hll' | 'theta';
+  /** Fields that replace the job's. */
+  fields?: Partial<JobFile>;
 }
 
-export function jobFile({ input, by, type = 'hll' }: Workload, folder: string): JobFile {
+export function jobFile({ input, by, type = 'hll', fields }: Workload, folder: string): JobFile {
   return {
     name: 'bench',
     input: { path: input },
@@ -25,6 +27,7 @@ export function jobFile({ input, by, type = 'hll' }: Workload, folder: string): 
     time: { column: 'ts' },
     dimensions: ['country', by],
     metrics: { users: { type, column: 'user_id', lgK: LG_K } },
+    ...fields,
   };
 }
 
@@ -52,7 +55,7 @@ export function warmCache(path: string): void {
 }
 
 /** The root mean square of the relative errors in some Parquet files. Throws unless they hold exactly the right keys. */
-export async function errorOf(files: string[], exact: string, by: Workload['by']): Promise<number> {
+export async function errorOf(files: string[], exact: string, by: string): Promise<number> {
   const duckdb = await openDuckDb();
   const [row] = await duckdb.all(
     `SELECT count(*) FILTER (found.users IS NULL OR exact.users IS NULL) AS strays,
@@ -67,12 +70,7 @@ export async function errorOf(files: string[], exact: string, by: Workload['by']
 }
 
 /** As `errorOf`, and throws if rows are missing or the error is more than a sketch may have. */
-export async function checkRun(
-  summary: BatchSummary,
-  rows: number,
-  exact: string,
-  by: Workload['by'],
-): Promise<number> {
+export async function checkRun(summary: BatchSummary, rows: number, exact: string, by: string): Promise<number> {
   if (summary.rows !== rows) throw new Error(`The run read ${summary.rows} rows of ${rows}.`);
   const error = await errorOf(summary.files, exact, by);
   if (!(error <= MOST_ERROR))

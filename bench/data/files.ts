@@ -16,10 +16,11 @@ export const messyRows = (rows: number): number => Math.ceil(rows / 5);
 /** Generates the file at `path`; `data` gives the path of another that it is made from. */
 type Recipe = (path: string, rows: number, data: (file: DataFile) => Promise<string>) => Promise<void>;
 
-async function copy(query: string, path: string, options: string): Promise<void> {
+/** Writes a query's rows. With no options, the path's ending gives the format. */
+export async function copy(query: string, path: string, options?: string): Promise<void> {
   const duckdb = await openDuckDb();
   try {
-    await duckdb.all(`COPY (${query}) TO ${sqlText(path)} (${options})`);
+    await duckdb.all(`COPY (${query}) TO ${sqlText(path)} ${options ? `(${options})` : ''}`);
   } finally {
     duckdb.close();
   }
@@ -27,6 +28,10 @@ async function copy(query: string, path: string, options: string): Promise<void>
 
 function fromParquet(query: (table: string) => string, options: string): Recipe {
   return async (path, _, data) => copy(query(`read_parquet(${sqlText(await data('events.parquet'))})`), path, options);
+}
+
+function gzipped(file: 'events.csv' | 'events.jsonl'): Recipe {
+  return async (path, _, data) => pipeline(createReadStream(await data(file)), createGzip(), createWriteStream(path));
 }
 
 function exactCounts(table: string, keys: string, day = 'ts::DATE'): string {
@@ -37,10 +42,11 @@ export type DataFile = keyof typeof RECIPES;
 
 const RECIPES = {
   'events.parquet': (path, rows) => copy(tidyEvents(rows), path, 'FORMAT parquet, COMPRESSION snappy'),
+  'events.zstd.parquet': fromParquet((table) => `FROM ${table}`, 'FORMAT parquet, COMPRESSION zstd'),
   'events.csv': fromParquet((table) => `FROM ${table}`, 'FORMAT csv'),
   'events.jsonl': fromParquet((table) => `FROM ${table}`, 'FORMAT json'),
-  'events.csv.gz': async (path, _, data): Promise<void> =>
-    pipeline(createReadStream(await data('events.csv')), createGzip(), createWriteStream(path)),
+  'events.csv.gz': gzipped('events.csv'),
+  'events.jsonl.gz': gzipped('events.jsonl'),
   'messy.csv': (path, rows) => copy(messyEvents(messyRows(rows)), path, 'FORMAT csv, FORCE_QUOTE *'),
   'messy.jsonl': (path, rows) =>
     copy(messyJsonLines(messyRows(rows)), path, "FORMAT csv, HEADER false, QUOTE '', ESCAPE '', DELIMITER '\t'"),
