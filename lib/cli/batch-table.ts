@@ -27,10 +27,12 @@ const FULL_FIELDS = {
   emptyValues: 'list',
   files: 'list',
   overlapFiles: 'list',
+  misfitValues: 'list',
 } satisfies Partial<Record<Field, Column['kind']>>;
 
 function cellOf(summary: BatchSummary, field: Field): Cell {
-  const value = summary[field];
+  // A stack that an earlier release deployed counts no misfits.
+  const value = summary[field] ?? [];
   if (field === 'seconds') return Number(summary.seconds.toFixed(2));
   if (typeof value !== 'object' || Array.isArray(value)) return value;
   return Object.entries(value).map(([name, count]) => `${name}: ${count}`);

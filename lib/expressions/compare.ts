@@ -1,3 +1,5 @@
+import { MAX_NUMBER_DIGITS } from '../kernel/abi/expressions.js';
+
 const FIRST_SURROGATE = 0xd800;
 const AFTER_SURROGATES = 0xe000;
 
@@ -23,36 +25,18 @@ export function isNumber(text: string): boolean {
   return NUMBER.test(text);
 }
 
-/** Compares two decimal numbers exactly, so that 64-bit ids stay apart; null when either is no number. */
-export function compareNumbers(a: string, b: string): number | null {
-  if (!isNumber(a) || !isNumber(b)) return null;
-  const numberA = Number(a);
-  const numberB = Number(b);
-  if (numberA !== numberB) return numberA < numberB ? -1 : 1;
-  if (a === b || numberA === 0) return 0;
-  const exactA = magnitudeOf(a);
-  const exactB = magnitudeOf(b);
-  return Math.sign(numberA) * (exactA.exponent - exactB.exponent || compareText(exactA.digits, exactB.digits));
-}
-
-/** A number's size as 0.digits × 10^exponent, with no zero at either end of the digits. */
-function magnitudeOf(text: string): { digits: string; exponent: number } {
-  const [, whole = '', fraction = '', exponent = '0'] = NUMBER.exec(text) ?? [];
-  const digits = whole + fraction;
-  const start = digits.search(/[1-9]/);
-  let end = digits.length;
-  while (digits[end - 1] === '0') end--;
-  return { digits: digits.slice(start, end), exponent: Number(exponent) + whole.length - start };
-}
-
-/** pandas writes `True`, spreadsheets `TRUE`, PostgreSQL `t` and MySQL `1`. */
-const BOOLEANS = new Map([
-  ...['true', 't', 'yes', 'y', '1'].map((word) => [word, 1] as const),
-  ...['false', 'f', 'no', 'n', '0'].map((word) => [word, 0] as const),
-]);
-
-/** False comes first; null when either is neither true nor false. */
-export function compareBooleans(a: string, b: string): number | null {
-  const [truthA, truthB] = [a, b].map((text) => BOOLEANS.get(text.trim().toLowerCase()));
-  return truthA === undefined || truthB === undefined ? null : truthA - truthB;
+/** A number as functions write one: `1.5` for `+01.50` and for `15e-1`. Nothing for other text, or too many digits. */
+export function plainNumber(text: string): string | undefined {
+  const [matched, whole = '', fraction = '', exponent = '0'] = NUMBER.exec(text) ?? [];
+  if (matched === undefined) return undefined;
+  const written = whole + fraction;
+  const start = written.search(/[1-9]/);
+  if (start < 0) return '0';
+  const digits = written.slice(start, [...written].findLastIndex((digit) => digit !== '0') + 1);
+  const top = Number(exponent) + whole.length - start;
+  if (Math.max(top, digits.length - top) > MAX_NUMBER_DIGITS) return undefined;
+  const padded = top > 0 ? digits.padEnd(top, '0') : '0'.repeat(1 - top) + digits;
+  const point = Math.max(top, 1);
+  const sign = text.trimStart().startsWith('-') ? '-' : '';
+  return `${sign}${padded.slice(0, point)}${point < padded.length ? '.' : ''}${padded.slice(point)}`;
 }

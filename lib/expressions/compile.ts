@@ -1,120 +1,154 @@
-import { compareBooleans, compareNumbers, compareText } from './compare.js';
-import { likeMatcher } from './like.js';
-import type { Comparison, Filter, Operand, Predicate } from './syntax.js';
+/** Writes terms into the kernel as steps, and runs them. */
 
-type Values = readonly (string | null)[];
+import { DataError } from '../common/errors.js';
+import { BATCH_ROWS, CELL_BYTES } from '../kernel/abi/cells.js';
+import { Limit, MAX_BATCH_BYTES, MAX_RESULT_BYTES, Op, RowFlag, StepKind } from '../kernel/abi/expressions.js';
+import { type Engine, LimitPassed } from '../kernel/engine.js';
+import { Constants, type Setting } from './functions/constants.js';
+import type { Term } from './terms.js';
 
-/** SQL's three truth values; null is "unknown". */
-export type Truth = boolean | null;
-type Test = (values: Values) => Truth;
+/** An expression in the kernel. */
+export interface Compiled {
+  /** The option or field that it came from. */
+  place: string;
+  /** Each `pick` comes first, as a column for those that follow. */
+  steps: number[];
+  /** The address of a cell for each row. */
+  out: number;
+}
 
-/** Rewrites a row's value as a plain number before it is compared with one. */
-type NumberReader = (text: string) => string;
+/** The address of a column's cells. */
+export type Bindings = (name: string) => number;
 
-const AS_WRITTEN: NumberReader = (text) => text;
+/** A row that an expression can neither evaluate nor call null. */
+export class UndecidableRow extends Error {
+  constructor(
+    readonly place: string,
+    readonly row: number,
+    readonly flag: RowFlag.Undecidable | RowFlag.TooManyCombinations,
+  ) {
+    super();
+  }
+}
 
-/** Whether each comparison holds, given the sign of left minus right. */
-export const HOLDS: Record<Comparison, (order: number) => boolean> = {
-  '=': (order) => order === 0,
-  '!=': (order) => order !== 0,
-  '<': (order) => order < 0,
-  '<=': (order) => order <= 0,
-  '>': (order) => order > 0,
-  '>=': (order) => order >= 0,
+const MIB = 1 << 20;
+const LIMITS: Record<Limit, string> = {
+  [Limit.ValueBytes]: `makes a value of more than ${MAX_RESULT_BYTES / MIB} MiB`,
+  [Limit.BatchBytes]: `makes more than ${MAX_BATCH_BYTES / MIB} MiB of text from ${BATCH_ROWS} rows or fewer`,
+  [Limit.PatternWork]: 'has a pattern that is too large for a text this long',
 };
 
-/** A test of rows whose values come in the order of `columns`. As in SQL, a row passes only when the filter is true. */
-export function compileFilter(
-  filter: Filter,
-  columns: readonly string[],
-  readNumber = AS_WRITTEN,
-): (values: Values) => boolean {
-  const test = compileTruth(filter, columns, readNumber);
-  return (values) => test(values) === true;
+/** Each may hold some megabytes. */
+const MAX_MEMOS = 16;
+/** An expression of this many operations is costly, however cheap each is. */
+const COSTLY_SIZE = 24;
+/** On a column and a constant, these take no longer than remembering them would. */
+const QUICK_OPS = [Op.CompareText, Op.CompareNumbers, Op.IsNull, Op.Not];
+
+interface Emitted {
+  node: number;
+  /** The position of the only column that it reads, if there is one. */
+  column: number | 'none' | 'several';
+  size: number;
+  isQuick: boolean;
+  isCostly: boolean;
 }
 
-export function compileTruth(filter: Filter, columns: readonly string[], readNumber = AS_WRITTEN): Test {
-  if ('parts' in filter) {
-    const parts = filter.parts.map((part) => compileTruth(part, columns, readNumber));
-    return untilDecided(parts, filter.kind === 'or');
+/** Expressions that share an engine and a lifetime. */
+export class Program {
+  readonly #constants: Constants;
+  readonly #memos: number[] = [];
+
+  constructor(readonly engine: Engine) {
+    this.#constants = new Constants(engine);
   }
-  if (filter.kind !== 'not') return compilePredicate(filter, columns, readNumber);
-  const part = compileTruth(filter.part, columns, readNumber);
-  return (values) => {
-    const truth = part(values);
-    return truth === null ? null : !truth;
-  };
-}
 
-/** `or` is decided by the first true part, and `and` by the first false one. */
-function untilDecided(parts: Test[], deciding: boolean): Test {
-  return (values) => {
-    let result: Truth = !deciding;
-    for (const part of parts) {
-      const truth = part(values);
-      if (truth === deciding) return deciding;
-      if (truth === null) result = null;
+  /** Room for a cell for each row. */
+  newVector(): number {
+    return this.#constants.take(BATCH_ROWS * CELL_BYTES);
+  }
+
+  /** As a filter (`Any`), it is true for a row if it is for any items of the row's lists. */
+  compile(term: Term, kind: StepKind.Each | StepKind.Any, place: string, bindings: Bindings): Compiled {
+    const steps: number[] = [];
+    return { place, steps, out: this.#addStep(steps, kind, [term], bindings) };
+  }
+
+  /** Evaluates the selected rows, and returns how many values did not fit. */
+  run({ place, steps }: Compiled): number {
+    const kernel = this.engine.exports;
+    let misfits = 0;
+    try {
+      for (const step of steps) {
+        const flags = kernel.runStep(step);
+        for (const flag of [RowFlag.Undecidable, RowFlag.TooManyCombinations] as const) {
+          if (flags & flag) throw new UndecidableRow(place, kernel.firstFlaggedRow(flag), flag);
+        }
+        if (flags & RowFlag.Misfit) misfits += kernel.countMisfits();
+      }
+    } catch (error) {
+      throw error instanceof LimitPassed ? new DataError(`${place} ${LIMITS[error.limit]}.`) : error;
     }
-    return result;
-  };
-}
+    return misfits;
+  }
 
-function compilePredicate(predicate: Predicate, columns: readonly string[], readNumber: NumberReader): Test {
-  const left = reader(predicate.left, columns);
-  const unlessNull = (test: (value: string) => Truth): Test => {
-    return (values) => {
-      const value = left(values);
-      return value === null ? null : test(value);
+  release(): void {
+    for (const memo of this.#memos.splice(0)) this.engine.exports.releaseMemo(memo);
+    this.#constants.release();
+  }
+
+  #addStep(steps: number[], kind: StepKind, roots: Term[], bindings: Bindings): number {
+    const columns = new Map<number, number>();
+    const positionOf = (vector: number): number => {
+      if (!columns.has(vector)) columns.set(vector, columns.size);
+      return columns.get(vector) as number;
     };
-  };
-  switch (predicate.kind) {
-    case 'null':
-      return (values) => left(values) === null;
-    case 'like':
-      return unlessNull(likeMatcher(predicate.pattern, predicate.escapeMark, predicate.ignoreCase));
-    case 'compare':
-      return compileComparison(predicate.left, predicate.comparison, predicate.right, columns, readNumber);
-    case 'in': {
-      const isPlain = ({ kind }: Operand) => kind === 'text' && predicate.left.kind === 'name';
-      const texts = new Set(predicate.list.filter(isPlain).map(({ value }) => value));
-      const others = predicate.list
-        .filter((item) => !isPlain(item))
-        .map((item) => compileComparison(predicate.left, '=', item, columns, readNumber));
-      return untilDecided([unlessNull((value) => texts.has(value)), ...others], true);
-    }
+    const emit = (term: Term): Emitted => {
+      const leaf = { size: 0, isQuick: true, isCostly: false };
+      if (term.kind === 'op') return this.#emitOp(term, term.args.map(emit));
+      if (term.kind === 'constant') {
+        return {
+          ...leaf,
+          node: this.#constants.words([Op.Constant, 0, ...term.cell(this.#constants)]),
+          column: 'none',
+        };
+      }
+      const vector =
+        term.kind === 'column'
+          ? bindings(term.name)
+          : this.#addStep(steps, StepKind.Pick, term.args.toReversed(), bindings);
+      return { ...leaf, node: this.#columnNode(positionOf(vector)), column: positionOf(vector) };
+    };
+    const [root = 0, picked = 0] = roots.map((term) => this.#remembered(emit(term)));
+    const out = this.newVector();
+    steps.push(this.#constants.words([kind, root, picked, out, columns.size, ...columns.keys()]));
+    return out;
   }
-}
 
-function compileComparison(
-  left: Operand,
-  comparison: Comparison,
-  right: Operand,
-  columns: readonly string[],
-  readNumber: NumberReader,
-): Test {
-  const kinds = [left.kind, right.kind];
-  const compare = kinds.includes('number') ? compareNumbers : kinds.includes('boolean') ? compareBooleans : compareText;
-  const rewrite = compare === compareNumbers ? readNumber : AS_WRITTEN;
-  const readLeft = reader(left, columns, rewrite);
-  const readRight = reader(right, columns, rewrite);
-  const holds = HOLDS[comparison];
-  return (values) => {
-    const a = readLeft(values);
-    const b = readRight(values);
-    const order = a === null || b === null ? null : compare(a, b);
-    return order === null ? null : holds(order);
-  };
-}
+  #columnNode(position: number): number {
+    return this.#constants.words([Op.Column, 0, position, 0]);
+  }
 
-function reader(
-  { kind, value }: Operand,
-  columns: readonly string[],
-  rewrite = AS_WRITTEN,
-): (values: Values) => string | null {
-  if (kind !== 'name') return () => value;
-  const index = columns.indexOf(value);
-  return (values) => {
-    const text = values[index] ?? null;
-    return text === null ? null : rewrite(text);
-  };
+  #emitOp({ op, option, table, isCostly }: Extract<Term, { kind: 'op' }>, args: Emitted[]): Emitted {
+    const [only = 'none', ...others] = new Set(args.map(({ column }) => column).filter((column) => column !== 'none'));
+    const column = others.length > 0 ? 'several' : only;
+    const nodes = args.map((argument) => (column === 'several' ? this.#remembered(argument) : argument.node));
+    const settingOf = (setting: Setting = 0) => (typeof setting === 'number' ? setting : setting(this.#constants));
+    const size = args.reduce((sum, argument) => sum + argument.size, 1);
+    return {
+      node: this.#constants.words([op, args.length, settingOf(option), settingOf(table), ...nodes]),
+      column,
+      size,
+      isQuick: QUICK_OPS.includes(op) && args.every(({ isQuick }) => isQuick),
+      isCostly: isCostly || size >= COSTLY_SIZE,
+    };
+  }
+
+  /** Puts a memo around a largest part that reads one column. */
+  #remembered({ node, column, isQuick, isCostly }: Emitted): number {
+    if (typeof column !== 'number' || isQuick || this.#memos.length === MAX_MEMOS) return node;
+    const memo = this.#constants.words([Op.Memo, 2, Number(isCostly), 0, this.#columnNode(column), node]);
+    this.#memos.push(memo);
+    return memo;
+  }
 }

@@ -1,10 +1,16 @@
+import { Order } from '../kernel/abi/expressions.js';
 import { compareText } from './compare.js';
-import { compileTruth, HOLDS } from './compile.js';
-import { type Filter, filterColumns, type Predicate } from './syntax.js';
+import { compileFilter } from './masks.js';
+import { type Filter, filterColumns, ORDERS, operandsOf, type Predicate } from './syntax.js';
+
+interface Bounds {
+  min: string;
+  max: string;
+}
 
 /** What is known of one column in a block of rows: its values other than null lie within `bounds`, if it has any. */
 export interface ValueRange {
-  bounds: { min: string; max: string } | undefined;
+  bounds: Bounds | undefined;
   hasNull: boolean;
 }
 
@@ -19,6 +25,7 @@ interface Outcomes {
 type Judge = (ranges: ValueRanges) => Outcomes;
 
 const ANYTHING: Outcomes = { passes: true, fails: true };
+const MAX_TRIED_ROWS = 8;
 
 export function rangeOfValue(value: string | null): ValueRange {
   return { bounds: value === null ? undefined : { min: value, max: value }, hasNull: value === null };
@@ -52,37 +59,58 @@ function compileJudge(filter: Filter): Judge {
 }
 
 function compilePredicateJudge(predicate: Predicate): Judge {
-  const [name, ...otherNames] = filterColumns(predicate);
-  if (name === undefined || otherNames.length > 0) return () => ANYTHING;
-  const test = compileTruth(predicate, [name]);
+  const names = filterColumns(predicate);
+  const [first, ...others] = operandsOf(predicate);
+  const isPlain = first?.kind === 'name' && others.every(({ kind }) => kind === 'text');
+  const judgeValues = compileValuesJudge(predicate, names);
   return (ranges) => {
-    const range = ranges.get(name);
-    if (!range) return ANYTHING;
+    const known = names.flatMap((name) => ranges.get(name) ?? []);
+    const [range] = known;
+    if (known.length < names.length) return ANYTHING;
+    if (!isPlain || !range) return judgeValues(known);
     const { bounds, hasNull } = range;
-    const truths = hasNull ? [test([null])] : [];
-    if (bounds) truths.push(...(bounds.min === bounds.max ? [test([bounds.min])] : truthsWithin(predicate, bounds)));
-    return { passes: truths.includes(true), fails: truths.includes(false) };
+    if (predicate.kind === 'null') return { passes: hasNull, fails: bounds !== undefined };
+    if (!bounds) return { passes: false, fails: false };
+    return predicate.kind === 'like' && bounds.min === bounds.max ? judgeValues(known) : judgeBounds(predicate, bounds);
   };
 }
 
-/** Bounds are in text order, which says nothing about how values compare as numbers. */
-function truthsWithin(predicate: Predicate, { min, max }: { min: string; max: string }): boolean[] {
+/** Bounds say nothing of what a function makes of the values between them, or of how they compare as numbers. */
+function compileValuesJudge(predicate: Predicate, names: string[]): (ranges: ValueRange[]) => Outcomes {
+  const passes = compileFilter(predicate, names);
+  const fails = compileFilter({ kind: 'not', part: predicate }, names);
+  return (ranges) => {
+    let rows: (string | null)[][] = [[]];
+    for (const { bounds, hasNull } of ranges) {
+      if (bounds?.min !== bounds?.max || rows.length > MAX_TRIED_ROWS) return ANYTHING;
+      const values = [...(bounds ? [bounds.min] : []), ...(hasNull ? [null] : [])];
+      rows = rows.flatMap((row) => values.map((value) => [...row, value]));
+    }
+    return { passes: rows.some(passes), fails: rows.some(fails) };
+  };
+}
+
+/** For a column compared with text. */
+function judgeBounds(predicate: Exclude<Predicate, { kind: 'null' }>, { min, max }: Bounds): Outcomes {
   const holdsText = (text: string) => compareText(min, text) <= 0 && compareText(text, max) <= 0;
   switch (predicate.kind) {
-    case 'null':
-      return [false];
-    case 'in':
-      return [false, predicate.list.some(({ kind, value }) => kind !== 'text' || holdsText(value))];
+    case 'in': {
+      const passes = predicate.list.some(({ value }) => holdsText(value));
+      return { passes, fails: !passes || min !== max };
+    }
     case 'like': {
-      if (predicate.ignoreCase || predicate.escapeMark !== undefined) return [false, true];
+      if (predicate.ignoreCase || predicate.escapeMark !== undefined) return ANYTHING;
       const [prefix = ''] = predicate.pattern.split(/[%_]/, 1);
-      return [false, holdsText(prefix) || min.startsWith(prefix)];
+      return { passes: holdsText(prefix) || min.startsWith(prefix), fails: true };
     }
     case 'compare': {
-      const { kind, value } = predicate.right;
-      if (kind !== 'text') return [false, true];
-      const orders = [compareText(min, value), compareText(max, value), ...(holdsText(value) ? [0] : [])];
-      return orders.map(HOLDS[predicate.comparison]);
+      const { value } = predicate.right;
+      const possible =
+        (compareText(min, value) < 0 ? Order.Less : 0) |
+        (holdsText(value) ? Order.Equal : 0) |
+        (compareText(max, value) > 0 ? Order.Greater : 0);
+      const wanted = ORDERS[predicate.comparison];
+      return { passes: (possible & wanted) !== 0, fails: (possible & ~wanted) !== 0 };
     }
   }
 }

@@ -64,10 +64,16 @@ export class Tokens {
   }
 
   nested<Result>(parse: () => Result): Result {
-    if (++this.#depth > MAX_DEPTH) throw this.error(`it is nested more than ${MAX_DEPTH} deep.`);
+    this.checkDepth(1);
+    this.#depth++;
     const result = parse();
     this.#depth--;
     return result;
+  }
+
+  /** Refuses `levels` more than are open, if that is too many. */
+  checkDepth(levels: number): void {
+    if (this.#depth + levels > MAX_DEPTH) throw this.error(`it is nested more than ${MAX_DEPTH} deep.`);
   }
 
   unexpected(expected: string): UsageError {

@@ -1,7 +1,9 @@
 /** The part of a job file that says what is stored: the zone, the dimensions and the metrics. */
+
 import { quote, suggest, UsageError } from '../common/errors.js';
 import { MAX_METRICS } from '../kernel/abi/aggregate.js';
 import { kindOf, type Metric, metricColumns } from '../metrics/index.js';
+import { derivationsOf, namesReadBy } from './definitions.js';
 import type { JobFile } from './file.js';
 import { type Dimension, PERIODS, type Schema } from './schema.js';
 
@@ -22,9 +24,10 @@ function metricsOf({ metrics, error }: JobFile): Metric[] {
   if (fields.length === 0 || fields.length > MAX_METRICS) {
     throw new UsageError(`metrics must have from 1 to ${MAX_METRICS} entries, not ${fields.length}.`);
   }
-  return fields.map(
-    ([name, field]) => kindOf(field).define(field, { name, place: `metrics.${name}`, jobError: error }) as Metric,
-  );
+  return fields.map(([name, field]) => {
+    const metric = kindOf(field).define(field, { name, place: `metrics.${name}`, jobError: error }) as Metric;
+    return field.where === undefined ? metric : { ...metric, where: field.where };
+  });
 }
 
 /** Case is ignored, as Athena, Spark and DuckDB ignore it in the stored files. */
@@ -43,6 +46,18 @@ function checkNames(dimensions: readonly Dimension[], metrics: readonly Metric[]
   }
 }
 
+/** Checks every expression. One that nothing reads is left out, since it changes nothing that is stored. */
+function deriveOf(file: JobFile, dimensions: readonly Dimension[], metrics: readonly Metric[]): Pick<Schema, 'derive'> {
+  const derivations = derivationsOf(file);
+  const used = derivations.behind([
+    ...namesReadBy({ column: file.time?.column, where: file.input.where }, derivations, 'input.where'),
+    ...dimensions.map(({ column }) => column),
+    ...metrics.flatMap((metric) => namesReadBy(metric, derivations, `metrics.${metric.name}.where`)),
+  ]);
+  const entries = used.map(({ name, text }) => [name, text] as const).sort(([a], [b]) => (a < b ? -1 : 1));
+  return entries.length === 0 ? {} : { derive: Object.fromEntries(entries) };
+}
+
 export function schemaOf(file: JobFile): Schema {
   const dimensions = (file.dimensions ?? []).map((field): Dimension => {
     if (typeof field === 'string') return { name: field, column: field };
@@ -50,5 +65,5 @@ export function schemaOf(file: JobFile): Schema {
   });
   const metrics = metricsOf(file);
   checkNames(dimensions, metrics);
-  return { zone: zoneOf(file), dimensions, metrics };
+  return { zone: zoneOf(file), dimensions, metrics, ...deriveOf(file, dimensions, metrics) };
 }

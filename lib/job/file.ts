@@ -12,7 +12,10 @@ const MAX_LOOK_BACK_DAYS = 31;
 const whole = (least: number, most = Number.MAX_SAFE_INTEGER) => z.int().check(z.gte(least), z.lte(most));
 
 export function metricShape(): z.ZodMiniType<MetricField> {
-  const shapes = METRIC_KINDS.map(({ fields }) => fields) as [z.ZodMiniObject];
+  const where = optional(text, 'Take only the rows that pass this condition.');
+  const shapes = METRIC_KINDS.map(({ fields }) => z.extend(fields, { where })) as z.ZodMiniObject[] as [
+    z.ZodMiniObject,
+  ];
   return z.discriminatedUnion('type', shapes) as z.ZodMiniType as z.ZodMiniType<MetricField>;
 }
 
@@ -26,7 +29,7 @@ const inputShape = z.strictObject({
   separator: optional(z.string().check(z.length(1)), 'The character between fields. Detected when absent.'),
   encoding: optional(text, 'The text encoding, such as windows-1252. Detected when absent.'),
   decimal: optional(z.enum(['.', ',']), 'The decimal mark in numbers. Detected when absent.'),
-  where: optional(text, "Keep only matching rows: the syntax of --where, over the input's columns."),
+  where: optional(text, 'Keep only the rows that pass this condition.'),
   maxBadRows: optional(whole(0), 'How many malformed rows a batch may skip. Default 0.'),
   allowEmpty: optional(z.boolean(), 'Publish a batch with no input as empty, and do not fail.'),
 });
@@ -49,6 +52,7 @@ export const jobFileShape = z.strictObject({
       format: optional(text, 'How times are written. Detected when absent.'),
     }),
   ),
+  derive: optional(z.record(text, text), 'New columns, each made by an expression, by name.'),
   dimensions: z.optional(z.array(z.union([text, dimensionShape])).check(z.maxLength(MAX_DIMENSIONS))),
   metrics: z.record(text, z.lazy(metricShape)),
   error: optional(relativeError, 'The relative standard error of every distinct metric that sets no size.'),

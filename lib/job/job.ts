@@ -2,7 +2,6 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { messageOf, quote, suggest, UsageError } from '../common/errors.js';
-import { parseFilter } from '../expressions/index.js';
 import { DEFAULT_DISTINCT_TYPE, keepsIds } from '../metrics/index.js';
 import type { Location } from '../storage/storage.js';
 import { schemaOf } from './checks.js';
@@ -41,6 +40,8 @@ function checkShape(json: unknown): JobFile {
   const hidden = Object.getOwnPropertyDescriptor((json as Partial<JobFile> | null)?.metrics ?? {}, '__proto__');
   const hiddenIssues = hidden && metricShape().safeParse(hidden.value).error?.issues;
   problems.push(...describeIssues(hiddenIssues ?? [], json, ['metrics', '__proto__']));
+  const derived = Object.getOwnPropertyDescriptor((json as Partial<JobFile> | null)?.derive ?? {}, '__proto__');
+  if (derived && typeof derived.value !== 'string') problems.push('derive.__proto__ must be text.');
   if (problems.length > 0) throw new UsageError(problems.join('\n'));
   return json as JobFile;
 }
@@ -77,7 +78,6 @@ function overlapsOf(file: JobFile, { metrics }: Schema, dimensions: readonly str
 
 function inputOf({ input }: JobFile, baseFolder: string): Job['input'] {
   const { format, columns, separator, encoding, decimal, where, maxBadRows = 0, allowEmpty = false } = input;
-  if (where !== undefined) parseFilter(where, 'input.where');
   const path = inputLocation(input.path, baseFolder);
   return { path, format, columns, separator, encoding, decimal, where, maxBadRows, allowEmpty };
 }

@@ -1,9 +1,12 @@
 /** The job's settings that decide which rows count and on which day. A batch stores them with its schema. */
-import { parseFilter } from '../expressions/index.js';
+
+import { parseExpression } from '../expressions/index.js';
+import { definitionsBehind } from './definitions.js';
 import type { Dataset, Schema } from './schema.js';
 
 /** A job, as far as these settings go. */
 export interface RowChoices {
+  schema: Pick<Schema, 'derive'>;
   input: { where?: string };
   time?: { column: string; format?: string };
 }
@@ -18,13 +21,15 @@ export interface RowSetting {
 }
 
 function meaningOfFilter(text: string): string {
-  return JSON.stringify(parseFilter(text, 'input.where'), (key, value) => (key === 'at' ? undefined : value));
+  return JSON.stringify(parseExpression(text, 'input.where'), (key, value) => (key === 'at' ? undefined : value));
 }
 
 export const ROW_SETTINGS: readonly RowSetting[] = [
   { name: 'input.where', read: ({ input }) => input.where, meaningOf: meaningOfFilter },
   { name: 'time.column', read: ({ time }) => time?.column },
   { name: 'time.format', read: ({ time }) => time?.format },
+  { name: 'derive, for input.where', read: ({ input, schema }) => definitionsBehind(input, schema) },
+  { name: 'derive, for time.column', read: ({ time, schema }) => time && definitionsBehind(time, schema) },
 ];
 
 /**

@@ -16,6 +16,8 @@ export interface Schema {
   zone: string;
   dimensions: Dimension[];
   metrics: Metric[];
+  /** The expression of each derived column that the job reads, by name. Absent if it reads none. */
+  derive?: Record<string, string>;
   /** In a manifest: those of `ROW_SETTINGS` that the job set, by name. Format 1 did not record them. */
   rowSettings?: Record<string, string>;
 }

@@ -1,12 +1,20 @@
+import type { Limit } from './abi/expressions.js';
 import { base64, type Exports } from './generated/engine.js';
 import { KernelInstance, lazyModule } from './instance.js';
+import { changeCase, foldWordCharacter, normalizeText } from './unicode.js';
+import { offsetsOf } from './zones.js';
 
 const engineModule = lazyModule(base64);
 
-/** Marks count as letters, or words in scripts such as Devanagari would fall apart. */
-function foldWordCharacter(codePoint: number): number {
-  const character = String.fromCodePoint(codePoint);
-  return /[\p{L}\p{M}\p{N}]/u.test(character) ? (character.toLowerCase().codePointAt(0) ?? 0) : 0;
+/** Ends a call to the kernel in which an expression passed a limit. */
+export class LimitPassed extends Error {
+  constructor(readonly limit: Limit) {
+    super();
+  }
+}
+
+function passLimit(limit: Limit): never {
+  throw new LimitPassed(limit);
 }
 
 /** The kernel that map and reduce run: scanners, the key table and the sketches, in one memory. */
@@ -15,7 +23,22 @@ export class Engine extends KernelInstance<Exports> {
   zoneOffset: (seconds: number) => number = () => 0;
 
   constructor() {
-    super(engineModule(), { host: { foldWordCharacter, zoneOffset: (seconds: number) => this.zoneOffset(seconds) } });
+    super(engineModule(), {
+      host: {
+        changeCase,
+        foldWordCharacter,
+        passLimit,
+        normalizeText: (text: number, length: number, form: number, out: number, room: number) =>
+          normalizeText(this.span(text, length), form, this.span(out, room)),
+        zoneOffset: (seconds: number) => this.zoneOffset(seconds),
+      },
+    });
+  }
+
+  /** The zone that days are cut and hours are told in. */
+  setZone(zone: string): void {
+    this.zoneOffset = offsetsOf(zone);
+    this.exports.setZone(zone === 'UTC');
   }
 }
 

@@ -16,8 +16,8 @@ const BUILT_IN = [theta, hll, pgHll, count, sum, min, max] as const;
 
 type BuiltIn = (typeof BUILT_IN)[number];
 /** A metric as it is written in a job file. */
-export type MetricField = z.infer<BuiltIn['fields']>;
-export type Metric = ReturnType<BuiltIn['define']>;
+export type MetricField = z.infer<BuiltIn['fields']> & Pick<MetricBase, 'where'>;
+export type Metric = ReturnType<BuiltIn['define']> & Pick<MetricBase, 'where'>;
 export type DistinctMetric = Extract<Metric, { lgK: number }>;
 
 /** In the order in which messages offer them. */

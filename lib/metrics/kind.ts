@@ -11,6 +11,8 @@ export interface MetricBase {
   name: string;
   type: string;
   column?: string;
+  /** The condition that a row must pass. Every kind takes one, and none need know of it. */
+  where?: string;
 }
 
 /** Where in the job a metric is defined. */

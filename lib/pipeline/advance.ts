@@ -1,12 +1,13 @@
 /** Advance answers a driver's one question: this stage has run, so what is the next list of tasks? */
-import { DataError, MissingColumnError, quote, suggest } from '../common/errors.js';
+import { DataError } from '../common/errors.js';
 import type { SplitOutcome } from '../input/formats/reader.js';
 import { grainsOf } from '../job/job.js';
 import { encodeJson, readJson } from '../store/json.js';
 import type { RunName } from '../store/layout.js';
-import type { Grain, RowStatistics } from '../store/manifest.js';
+import type { AbsentColumn, Grain, RowStatistics } from '../store/manifest.js';
 import { summaryIfPublished } from './commit/summary.js';
-import { inputSourceOf } from './map/columns.js';
+import { checkAbsentColumns } from './map/absent-columns.js';
+import { BatchColumns } from './map/columns.js';
 import { addTallies, checkBadRowLimit, emptyTally, rowCountsOf, type Tally } from './map/tally.js';
 import { verifyMaps } from './map/verify.js';
 import { combineOutcomes, type MapReport, type MapSuccess, type MapTask } from './map.js';
@@ -72,7 +73,7 @@ async function afterMaps(context: Context, run: RunName, round: number): Promise
 
   const tally = accepted.reduce((total, next) => addTallies(total, next.report.tally, next.linesBefore), emptyTally());
   const reports = accepted.map(({ report }) => report);
-  checkRows(context, run.batch, tally, reports);
+  const absentColumns = checkRows(context, run.batch, tally, reports);
 
   const spills = reports.flatMap((report) => report.spills);
   const { tuning } = context.job;
@@ -86,7 +87,7 @@ async function afterMaps(context: Context, run: RunName, round: number): Promise
     shardCount,
   );
   const mapped: Mapped = {
-    counts: rowCountsOf(tally),
+    counts: { ...rowCountsOf(tally), ...(absentColumns.length > 0 && { absentColumns }) },
     multiValued: [...new Set(reports.flatMap((report) => report.multiValued))].sort(),
     mapTasks: maps.length,
     fanIn,
@@ -99,24 +100,19 @@ async function afterMaps(context: Context, run: RunName, round: number): Promise
 }
 
 /** What only the whole batch can show. */
-function checkRows(context: Context, batch: string, tally: Tally, reports: readonly MapSuccess[]): void {
+function checkRows(context: Context, batch: string, tally: Tally, reports: readonly MapSuccess[]): AbsentColumn[] {
   const { maxBadRows, allowEmpty } = context.job.input;
   const input = inputOfBatch(context, batch);
   const withRows = reports.filter((report) => report.tally.rows > 0);
   if (withRows.length === 0) {
-    if (allowEmpty) return;
+    if (allowEmpty) return [];
     throw new DataError(
       `The input at ${input} is empty: it has no rows. To publish an empty batch, set input.allowEmpty.`,
     );
   }
   checkBadRowLimit(tally, maxBadRows);
-  const { absentColumns, otherColumns } = withRows.map((report): SplitOutcome => report).reduce(combineOutcomes);
-  const absent = inputSourceOf(context).columns.find(({ name }) => name === absentColumns[0]);
-  if (absent) {
-    const { name, advice } = absent;
-    const problem = `No record at ${input} has the column ${quote(name)}.`;
-    throw new MissingColumnError(name, [problem, suggest(name, otherColumns), advice]);
-  }
+  const outcome = withRows.map((report): SplitOutcome => report).reduce(combineOutcomes);
+  return outcome.absentColumns.length === 0 ? [] : checkAbsentColumns(new BatchColumns(context.job), outcome, input);
 }
 
 async function afterLevel(context: Context, stage: StageRef, level: number): Promise<Step> {

@@ -9,7 +9,7 @@ import type { InputOptions } from '../job/input-options.js';
 import type { Engine } from '../kernel/engine.js';
 import { isS3 } from '../storage/location.js';
 import { type ExpectedRead, KEPT_BYTES, openingAhead } from '../storage/open-ahead.js';
-import { inputSourceOf } from './map/columns.js';
+import { BatchColumns, inputSourceOf } from './map/columns.js';
 import { AggregatingSink } from './map/row-sink.js';
 import { type PlacedRow, RowError, type Tally } from './map/tally.js';
 import { readPlan } from './plan/plan-file.js';
@@ -53,14 +53,14 @@ class FailedSplit extends Error {
 
 export async function map(context: Context, ref: TaskRef): Promise<void> {
   const { timeHints } = await readPlan(context, ref);
-  const source = inputSourceOf(context);
-  const columns = source.columns.map(({ name }) => name);
+  const columns = new BatchColumns(context.job);
+  const source = inputSourceOf(context, columns);
   await performTask<MapTask>(context, ref, async ({ splits }) => {
     const storage = openingAhead(context.storage, expectedReads(splits, source.options));
     try {
       return await withEngine(context.job, columns, (engine) => {
-        if (source.time) configureTime(engine, source.time, timeHints);
-        return sketchSplits(context, engine, ref, { ...source, storage }, splits);
+        configureTime(engine, source.time ?? { zone: context.job.schema.zone }, timeHints);
+        return sketchSplits(context, engine, ref, { ...source, storage }, columns, splits);
       });
     } catch (error) {
       if (error instanceof FailedSplit) return error.report;
@@ -85,6 +85,7 @@ async function sketchSplits(
   engine: Engine,
   ref: TaskRef,
   source: InputSource,
+  columns: BatchColumns,
   splits: readonly Split[],
 ): Promise<MapSuccess> {
   const spills: Spill[] = [];
@@ -95,7 +96,7 @@ async function sketchSplits(
     spills.push(await writer.finish());
     samples.push(...writer.samples(SAMPLES_PER_SPILL));
   };
-  const sink = new AggregatingSink(context, engine, source, dateOfBatch(ref.batch), spill);
+  const sink = new AggregatingSink(context, engine, columns, dateOfBatch(ref.batch), spill);
   const outcomes: SplitOutcome[] = [];
   for (const split of splits) outcomes.push(await readInto(sink, source, split));
   await spill();

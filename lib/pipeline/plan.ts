@@ -1,4 +1,5 @@
 /** Plan lists a batch's input, pins each object's version, and writes the map tasks. */
+
 import pMap from 'p-map';
 import { fingerprint } from '../common/checksum.js';
 import { DataError, quote, UsageError } from '../common/errors.js';
@@ -16,6 +17,7 @@ import { folderPrefix, STORE_FOLDERS } from '../store/layout.js';
 import type { Manifest } from '../store/manifest.js';
 import { summaryOf } from './commit/summary.js';
 import { inputSourceOf } from './map/columns.js';
+import { timesOf } from './map/row-expressions.js';
 import type { MapTask } from './map.js';
 import { jobFingerprint, writePlan } from './plan/plan-file.js';
 import { assignSplits, chooseSplitBytes, effortOf, MAX_TASK_BYTES, splitLength, totalBytes } from './plan/splits.js';
@@ -131,7 +133,7 @@ export async function plan(context: Context, batch: string, options: PlanOptions
   if (manifest && survey.unchanged) return { next: 'done', summary: summaryOf(context, manifest, 'unchanged') };
   checkSomeInput(context, batch, survey, options.force ?? false);
   const tasks = await divideInput(context, objects, options.workers);
-  const timeHints = context.job.time ? await surveyTime(inputSourceOf(context), objects) : {};
+  const timeHints = context.job.time ? await surveyTime(inputSourceOf(context), objects, timesOf(context.job)) : {};
   // With the replaced run in its name, a run never reuses the paths of an earlier one that gc may be removing.
   const replaces = published?.runId ?? null;
   const run = await nameRun(catalog, batch, [survey.fingerprint, replaces, tasks]);

@@ -29,7 +29,7 @@ export async function reduce(context: Context, ref: TaskRef): Promise<void> {
     return performTask<OverlapTask>(context, ref, (task) => storeOverlap(context, ref, task));
   }
   return performTask<ReduceTask>(context, ref, (task) =>
-    withEngine<Spill | ShardReport>(context.job, [], (engine) => {
+    withEngine<Spill | ShardReport>(context.job, undefined, (engine) => {
       const blocks = mergeSpills(context, engine, ref, task.spills, task.range);
       return task.last
         ? writeShard(context, engine, ref, task.shard, blocks)

@@ -2,7 +2,7 @@
 
 import { isDay } from '../common/days.js';
 import { quote, suggest, UsageError } from '../common/errors.js';
-import { errorAt, type Filter, operandsOf, parseFilter, predicatesOf } from '../expressions/index.js';
+import { conditionOf, errorAt, type Filter, operandsOf, parseFilter, predicatesWithin } from '../expressions/index.js';
 import { PERIODS, type Schema } from '../job/schema.js';
 import { DEFAULT_DISTINCT_TYPE, type DistinctMetric, isDistinct, keepsIds, type Metric } from '../metrics/index.js';
 import { isPeriod } from './calendar/periods.js';
@@ -50,11 +50,11 @@ export function metricToIntersect(schema: Schema, name: string | undefined): Dis
 /** Undefined for no filter, or a blank one. */
 export function filterOver(schema: Schema, text: string | undefined, place = '--where'): Filter | undefined {
   if (!text?.trim()) return undefined;
-  const filter = parseFilter(text, place, ['day', ...dimensionNames(schema)]);
+  const filter = parseFilter(text, place, { knownNames: ['day', ...dimensionNames(schema)], zone: schema.zone });
   // Days compare as text, so one written any other way would quietly select the wrong ones.
-  for (const operands of predicatesOf(filter).map(operandsOf)) {
+  for (const operands of predicatesWithin(conditionOf(filter)).map(operandsOf)) {
     if (!operands.some(({ kind, value }) => kind === 'name' && value === 'day')) continue;
-    const wrong = operands.find(({ kind, value }) => kind !== 'name' && !isDay(value));
+    const wrong = operands.find(({ kind, value }) => kind !== 'name' && kind !== 'call' && !isDay(value));
     if (wrong) throw errorAt(text, place, wrong.at, "day must be compared with a real date, written 'YYYY-MM-DD'.");
   }
   return filter;

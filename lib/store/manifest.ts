@@ -46,6 +46,8 @@ export interface RowCounts {
   emptyValues: Record<string, number>;
   /** Amounts with more decimal places than are kept. */
   roundedValues: number;
+  /** Per expression: values that did not fit it, and gave null. Absent in version 1. */
+  misfitValues?: Record<string, number>;
   /** Columns in which some counted row had a list of several items, and the other lists on their paths. */
   listColumns: string[];
   /** Columns of ids or dimensions in which some value starts or ends with a space. */
@@ -57,7 +59,16 @@ export interface RowCounts {
 /** A way to write an id. As text, one id in two forms counts as two. */
 export type IdForm = 'integer' | 'whole-float' | 'lower-uuid' | 'upper-uuid' | 'lower-hex' | 'upper-hex';
 
+/** A column that an expression or a filtered metric reads, and that no record had. */
+export interface AbsentColumn {
+  name: string;
+  /** A name that records did have, and that looks like it. */
+  near?: string;
+}
+
 export interface RowStatistics extends RowCounts {
+  /** Only those that are worth a warning. */
+  absentColumns?: AbsentColumn[];
   /** Per column of text ids: the forms that a sample of its rows had. Absent in version 1. */
   idForms?: Record<string, IdForm[]>;
 }

@@ -1,6 +1,6 @@
 import { createReadStream, statSync } from 'node:fs';
 import { Command, Option } from 'commander';
-import { UsageError } from '../../common/errors.js';
+import { quote, UsageError } from '../../common/errors.js';
 import type { Table } from '../../common/table.js';
 import type { CountOptions } from '../../drivers/local/count.js';
 import { DEFAULT_DISTINCT_TYPE, distinctTypes } from '../../metrics/index.js';
@@ -35,6 +35,13 @@ async function countInput(path: string | undefined, options: CountOptions): Prom
   return withStreamAsFile({ stream, streamName: piped ? 'standard input' : path, signal }, countPath);
 }
 
+function addDerived(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, name, expression] = /^\s*([^=]*[^=\s])\s*=(.*)$/s.exec(text) ?? [];
+  if (!name || !expression?.trim()) throw new UsageError(`--derive takes NAME=EXPRESSION, not ${quote(text)}.`);
+  if (Object.hasOwn(earlier, name)) throw new UsageError(`--derive names ${quote(name)} twice.`);
+  return { ...earlier, [name]: expression };
+}
+
 export function countCommand(): Command {
   const command = new Command('count')
     .summary('count distinct ids in one go, with no job file')
@@ -43,6 +50,7 @@ export function countCommand(): Command {
     .requiredOption('--id <column>', 'the column that holds the ids')
     .addOption(listOption('--by <names>', 'columns to group by; with --time, also day, week or month'))
     .option('--where <filter>', 'count only the rows that match, in the syntax of SQL')
+    .option('--derive <name=expression>', 'a new column, made by an expression; may be repeated', addDerived)
     .option('--time <column>', 'the column that puts a row on a day')
     .option('--zone <name>', 'the zone that days are cut in; UTC by default')
     .option('--time-format <format>', 'how times are written; detected by default')
@@ -59,6 +67,7 @@ export function countCommand(): Command {
       examples({
         'Users by country and device': 'count events/ --id user_id --by country,device',
         'Daily users, from a larger HLL sketch': 'count events/ --id user_id --time ts --by day --type hll --lg-k 14',
+        'Users by a derived column': 'count events/ --id user_id --derive "host=url_extract_host(url)" --by host',
         'Distinct lines on standard input': 'count --input-format lines --id line < ids.txt',
       }),
     )

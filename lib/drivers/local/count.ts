@@ -35,6 +35,8 @@ export interface CountOptions extends Pick<RunOptions, 'workers' | 'signal' | 'o
   encoding?: string;
   decimal?: InputOptions['decimal'];
   where?: string;
+  /** New columns, each made by an expression, by name. */
+  derive?: Record<string, string>;
   maxBadRows?: number;
   /** Return each row's sketch too. */
   sketches?: boolean;
@@ -55,6 +57,7 @@ const OPTION_NAMES = optionNames<CountOptions>({
   encoding: true,
   decimal: true,
   where: true,
+  derive: true,
   maxBadRows: true,
   sketches: true,
   workers: true,
@@ -95,6 +98,7 @@ function jobFileOf(path: string, store: string, options: CountOptions): JobFile 
     input: { path, format, columns, separator, encoding, decimal, where, maxBadRows },
     store,
     time: { column: time, zone, format: timeFormat },
+    derive: options.derive,
     dimensions: dimensions.filter(({ name }) => !isPeriod(name)),
     metrics: { [COUNT_METRIC]: { type, column: id, lgK, idType } },
   };

@@ -11,6 +11,8 @@ export const FLAGS_OF_FIELDS: Record<string, string> = {
   'input.decimal': '--decimal',
   'input.where': '--where',
   'input.maxBadRows': '--max-bad-rows',
+  'derive.': '--derive ',
+  'derive the id with lower(), and run those batches again': '--derive the id with lower()',
   'time.format': '--time-format',
   'time.zone': '--zone',
   'time.column': '--time',
@@ -25,7 +27,7 @@ export const FLAGS_OF_FIELDS: Record<string, string> = {
 
 /** A field's name, or else users' text that may look like one: a quoted name or a part of a path. */
 const FIELD_OR_TEXT = new RegExp(
-  `${Object.keys(FLAGS_OF_FIELDS).join('|').replaceAll('.', '\\.')}|"(?:[^"\\\\]|\\\\.)*"|/[^\\s"]*`,
+  `${Object.keys(FLAGS_OF_FIELDS).join('|').replace(/[.()]/g, '\\$&')}|"(?:[^"\\\\]|\\\\.)*"|/[^\\s"]*`,
   'g',
 );
 

@@ -10,6 +10,8 @@ export interface ColumnRequest {
   /** A column, a dotted path into nested data, or the name in a `name=value` folder. */
   name: string;
   uses: ColumnUse[];
+  /** In a list of records, one that lacks this field must leave a null, so that fields can be paired by position. */
+  isAligned?: boolean;
   /** What to add to the error if the input lacks it. */
   advice?: string;
 }

@@ -9,25 +9,11 @@ export interface TimeHints {
   format?: string;
 }
 
-const OFFSET = /GMT([+\u2212-])(\d+):(\d+)(?::(\d+))?/;
-
-/** A zone's offset in seconds at an instant. Intl is slow to start, so it waits for the first question. */
-function offsetsOf(zone: string): (seconds: number) => number {
-  let format: Intl.DateTimeFormat | undefined;
-  return (seconds) => {
-    format ??= new Intl.DateTimeFormat('en-US', { timeZone: zone, timeZoneName: 'longOffset' });
-    const [, sign, ...parts] = OFFSET.exec(format.format(seconds * 1000)) ?? [];
-    const size = parts.reduce((total, part) => total * 60 + Number(part ?? 0), 0);
-    return sign === '+' ? size : -size;
-  };
-}
-
 /** Tells the kernel how to read the time column, and in which zone to cut days. */
-export function configureTime(engine: Engine, time: TimeOptions, hints: TimeHints): void {
+export function configureTime(engine: Engine, time: Omit<TimeOptions, 'column'>, hints: TimeHints): void {
   const format = time.format ?? hints.format;
   const { unit, order, pattern } = format === undefined ? {} : parseTimeFormat(format);
-  engine.zoneOffset = offsetsOf(time.zone);
-  engine.exports.setZone(time.zone === 'UTC');
+  engine.setZone(time.zone);
   engine.exports.setDateOrder(order ?? DateOrder.Unsettled, time.format === undefined);
   engine.exports.setTimeFormat(unit ?? TimeUnit.Detected, pattern ? engine.copyIn(pattern) : 0);
 }

@@ -1,10 +1,10 @@
 import { DataError, quote } from '../../common/errors.js';
 import { BATCH_ROWS, CELL_BYTES, CELL_KIND_SHIFT, CellKind } from '../../kernel/abi/cells.js';
 import { DateOrder, MIN_DAY, ValueFault } from '../../kernel/abi/values.js';
-import { startEngine } from '../../kernel/engine.js';
+import { type Engine, startEngine } from '../../kernel/engine.js';
 import { cellValue } from '../cell-values.js';
 import { readSplit } from '../formats/read.js';
-import type { InputObject, InputSource, RowSink } from '../formats/reader.js';
+import type { ColumnRequest, InputObject, InputSource, RowPlace, RowSink } from '../formats/reader.js';
 import { describeValueFault } from '../value-faults.js';
 import type { TimeHints } from './configure.js';
 import { formatOfNumbers } from './lookalikes.js';
@@ -20,13 +20,25 @@ const ORDERS = [
   { format: 'year-first', order: DateOrder.YearFirst },
 ];
 
+/** How a batch of cells comes to hold the times. */
+export interface TimeReading {
+  /** What to ask a reader for. */
+  columns: ColumnRequest[];
+  /** The batch's last column, which holds the times. */
+  column: number;
+  /** Returns what fills that column, where the reader does not. */
+  start?(engine: Engine, cells: number): (...batch: [...Parameters<RowSink['accept']>, location: string]) => void;
+}
+
 /** Ends a read early. */
 class SeenEnough extends Error {}
 
 /** Reads each time in every order, and drops an order when it fails on a date that another order reads. */
 class Survey implements RowSink {
   readonly engine = startEngine();
-  readonly cells = this.engine.exports.allocate(BATCH_ROWS * CELL_BYTES);
+  readonly cells: number;
+  readonly #times: number;
+  readonly #fillTimes: ReturnType<NonNullable<TimeReading['start']>> | undefined;
   readonly #days = this.engine.exports.allocate(BATCH_ROWS * Int32Array.BYTES_PER_ELEMENT);
   /** For each dropped order, the date that it failed on. */
   readonly #dropped = new Map<string, string>();
@@ -37,6 +49,12 @@ class Survey implements RowSink {
   #bytes = 0;
   location = '';
 
+  constructor({ column, start }: TimeReading) {
+    this.cells = this.engine.exports.allocate((column + 1) * BATCH_ROWS * CELL_BYTES);
+    this.#times = this.cells + column * BATCH_ROWS * CELL_BYTES;
+    this.#fillTimes = start?.(this.engine, this.cells);
+  }
+
   get isOver(): boolean {
     const orderMatters = this.#dropped.size > 0 || this.#ambiguous !== undefined;
     return this.#bytes > MAX_BYTES || (orderMatters ? this.#remaining.length <= 1 : this.#sawTime);
@@ -46,7 +64,8 @@ class Survey implements RowSink {
     return ORDERS.filter(({ format }) => !this.#dropped.has(format));
   }
 
-  async accept(rowCount: number): Promise<void> {
+  async accept(rowCount: number, placeOf: (row: number) => RowPlace): Promise<void> {
+    this.#fillTimes?.(rowCount, placeOf, this.location);
     const readings = ORDERS.map(({ format, order }) => ({ format, days: this.#readDays(order, rowCount) }));
     if (!this.#sawTime) this.#lookAtFirstTimes(readings[0]?.days ?? new Int32Array());
     const [first, ...others] = readings.map(({ days }) => Buffer.from(days.buffer));
@@ -75,7 +94,7 @@ class Survey implements RowSink {
 
   #readDays(order: DateOrder, rowCount: number): Int32Array {
     this.engine.exports.setDateOrder(order, true);
-    this.engine.exports.readDays(this.cells, rowCount, this.#days);
+    this.engine.exports.readDays(this.#times, rowCount, this.#days);
     return new Int32Array(this.engine.bytes.buffer, this.#days, rowCount).slice();
   }
 
@@ -106,12 +125,12 @@ class Survey implements RowSink {
 
   /** Whether the file itself says that the value is a timestamp. */
   #isTyped(row: number): boolean {
-    const shape = this.engine.view.getUint32(this.cells + row * CELL_BYTES + Uint32Array.BYTES_PER_ELEMENT, true);
+    const shape = this.engine.view.getUint32(this.#times + row * CELL_BYTES + Uint32Array.BYTES_PER_ELEMENT, true);
     return shape >>> CELL_KIND_SHIFT >= CellKind.Instant;
   }
 
   #textAt(row: number): string {
-    return String(cellValue(this.engine, this.cells, 0, row));
+    return String(cellValue(this.engine, this.#times, 0, row));
   }
 }
 
@@ -132,11 +151,16 @@ function spreadOut(objects: readonly InputObject[]): InputObject[] {
 }
 
 /** Settles, once for a batch, what no single time shows. It stops at the first rows unless they leave a doubt. */
-export async function surveyTime(source: InputSource, objects: readonly InputObject[]): Promise<TimeHints> {
+export async function surveyTime(
+  source: InputSource,
+  objects: readonly InputObject[],
+  derived?: TimeReading,
+): Promise<TimeHints> {
   const { time } = source;
   if (!time || time.format !== undefined) return {};
-  const timeOnly: InputSource = { ...source, columns: [{ name: time.column, uses: ['time'] }] };
-  const survey = new Survey();
+  const reading = derived ?? { columns: [{ name: time.column, uses: ['time'] }], column: 0 };
+  const timeOnly: InputSource = { ...source, columns: reading.columns };
+  const survey = new Survey(reading);
   for (const object of spreadOut(objects)) {
     if (survey.isOver) break;
     survey.location = object.location;

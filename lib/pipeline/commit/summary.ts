@@ -5,19 +5,20 @@ import { idFormWarnings } from '../../query/plan/id-forms.js';
 import { joinLocation } from '../../storage/location.js';
 import { type Catalog, type CatalogEntry, entryOf, readCatalog, readManifest } from '../../store/catalog.js';
 import type { RunName, StoreContext } from '../../store/layout.js';
-import { type Manifest, type RowCounts, sizeOf } from '../../store/manifest.js';
+import { type AbsentColumn, type Manifest, type RowCounts, sizeOf } from '../../store/manifest.js';
 import { unpairedListWarnings } from '../map/unpaired-lists.js';
 import type { BatchSummary } from '../tasks/steps.js';
 import { neighbourWarnings } from './neighbours.js';
 
 export function summaryOf({ job }: StoreContext, manifest: Manifest, state: BatchSummary['state']): BatchSummary {
-  const { inputObjects: _, idForms: __, reduceTasks, ...statistics } = manifest.statistics;
+  const { inputObjects: _, idForms: __, absentColumns = [], reduceTasks, ...statistics } = manifest.statistics;
   const { metrics } = manifest.schema;
   const files = manifest.grains[0]?.files ?? [];
   return {
     batch: manifest.batch,
     state,
     ...statistics,
+    misfitValues: statistics.misfitValues ?? {},
     ...sizeOf(manifest),
     reduceLevels: reduceTasks.length,
     files: files.map(({ path }) => joinLocation(job.store, path)),
@@ -26,6 +27,7 @@ export function summaryOf({ job }: StoreContext, manifest: Manifest, state: Batc
     ),
     warnings: [
       ...warningsOf(statistics),
+      ...absentColumns.map(absenceWarning),
       ...unpairedListWarnings(job, statistics.listColumns),
       ...idFormWarnings(
         metrics.map(({ name }) => name),
@@ -62,6 +64,11 @@ export async function summaryIfPublished(context: StoreContext, run: RunName): P
   return summaryOfPublished(context, catalog, await readManifest(context.storage, context.job.store, entry));
 }
 
+function absenceWarning({ name, near }: AbsentColumn): string {
+  const advice = near === undefined ? '' : ` Did you mean ${quote(near)}?`;
+  return `No record has the column ${quote(name)}, so it is null in every row.${advice}`;
+}
+
 /** What a user should hear of a batch that succeeded. */
 function warningsOf(counts: RowCounts): string[] {
   const {
@@ -80,6 +87,8 @@ function warningsOf(counts: RowCounts): string[] {
     warnings.push([`Malformed rows skipped: ${badRows} (${causes.join('; ')}).`, ...badRowSamples].join('\n  '));
   }
   if (roundedValues > 0) warnings.push(`Numbers rounded to ${AMOUNT_SCALE} decimal places: ${roundedValues}.`);
+  const misfits = Object.entries(counts.misfitValues ?? {}).map(([place, values]) => `${values} in ${place}`);
+  if (misfits.length > 0) warnings.push(`Values that did not fit an expression, and gave null: ${misfits.join('; ')}.`);
   for (const [metric, rows] of Object.entries(emptyValues)) {
     if (rows === countedRows) warnings.push(`The column of ${quote(metric)} is empty in every row.`);
   }

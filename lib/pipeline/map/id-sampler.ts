@@ -1,6 +1,7 @@
 import { IdShape } from '../../kernel/abi/aggregate.js';
 import type { Engine } from '../../kernel/engine.js';
 import type { IdForm } from '../../store/manifest.js';
+import type { IdColumn } from './shortened-ids.js';
 
 /** At the start of each object, or of each split of a large one. */
 const FIRST_IDS = 256;
@@ -19,12 +20,12 @@ const FORMS: [IdShape, IdForm][] = [
 /** Notes the forms of text ids. A writer gives a whole column one form, so a few rows show it. */
 export class IdSampler {
   readonly #kernel: Engine['exports'];
-  readonly #samples: { name: string; column: number; shapes: number }[];
+  readonly #samples: (IdColumn & { shapes: number })[];
   #isAtStart = false;
 
-  constructor(engine: Engine, idColumns: readonly string[], columns: readonly string[]) {
+  constructor(engine: Engine, idColumns: readonly IdColumn[]) {
     this.#kernel = engine.exports;
-    this.#samples = idColumns.map((name) => ({ name, column: columns.indexOf(name), shapes: 0 }));
+    this.#samples = idColumns.map((idColumn) => ({ ...idColumn, shapes: 0 }));
   }
 
   startObject(): void {
@@ -45,7 +46,8 @@ export class IdSampler {
 
   forms(): Record<string, IdForm[]> {
     const formsOf = (shapes: number): IdForm[] => FORMS.flatMap(([shape, form]) => (shapes & shape ? form : []));
-    const shown = this.#samples.filter(({ shapes }) => shapes !== 0);
-    return Object.fromEntries(shown.map(({ name, shapes }) => [name, formsOf(shapes)]));
+    const shown = new Map<string, number>();
+    for (const { name, shapes } of this.#samples) if (shapes !== 0) shown.set(name, (shown.get(name) ?? 0) | shapes);
+    return Object.fromEntries([...shown].map(([name, shapes]) => [name, formsOf(shapes)]));
   }
 }

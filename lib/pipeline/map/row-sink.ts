@@ -1,17 +1,18 @@
 import { type Day, dayNumber } from '../../common/days.js';
 import { DataError, quote } from '../../common/errors.js';
-import type { BadRow, InputSource, RowPlace, RowSink } from '../../input/formats/reader.js';
+import type { BadRow, RowPlace, RowSink } from '../../input/formats/reader.js';
 import { CHANGED_HEADER } from '../../input/formats/text/faults.js';
-import { ColumnTrait, NO_COLUMN, NO_DAY } from '../../kernel/abi/aggregate.js';
+import { ColumnTrait, NO_DAY } from '../../kernel/abi/aggregate.js';
 import { BATCH_ROWS, CELL_BYTES } from '../../kernel/abi/cells.js';
 import type { Engine } from '../../kernel/engine.js';
 import type { Location } from '../../storage/storage.js';
 import { pause } from '../tasks/pause.js';
 import type { Context } from '../tasks/steps.js';
+import { type BatchColumns, timeReadingOf } from './columns.js';
 import { IdSampler } from './id-sampler.js';
+import { RowExpressions } from './row-expressions.js';
 import { describeRowFault } from './row-faults.js';
-import { RowFilter } from './row-filter.js';
-import { showsShortenedIds, textIdColumns } from './shortened-ids.js';
+import { type IdColumn, showsShortenedIds, textIdColumns } from './shortened-ids.js';
 import { checkBadRowLimit, emptyTally, noteBadRow, RowError, type Tally } from './tally.js';
 
 /** The rest is for Node, the readers' buffers, and the part of a spill on its way out. */
@@ -19,7 +20,7 @@ const MEMORY_SHARE_FOR_TABLE = 0.4;
 /** Keeps kernel memory below 2 GiB. */
 const MAX_TABLE_BYTES = 2 ** 30;
 
-/** Passes a reader's rows through the filter and the checks into the key table, and accounts for each of them. */
+/** Passes a reader's rows through the expressions and the checks into the key table, and accounts for each of them. */
 export class AggregatingSink implements RowSink {
   readonly cells: number;
   /** The object being read. */
@@ -28,7 +29,8 @@ export class AggregatingSink implements RowSink {
   readonly #context: Context;
   readonly #columns: string[];
   readonly #spill: () => Promise<void>;
-  readonly #filter: RowFilter | undefined;
+  readonly #expressions: RowExpressions;
+  readonly #idColumns: IdColumn[];
   readonly #ids: IdSampler;
   readonly #tally = emptyTally();
   readonly #shortenedColumns = new Set<string>();
@@ -38,19 +40,20 @@ export class AggregatingSink implements RowSink {
   constructor(
     context: Context,
     readonly engine: Engine,
-    { columns, time }: InputSource,
+    columns: BatchColumns,
     date: Day | undefined,
     spill: () => Promise<void>,
   ) {
     const kernel = engine.exports;
-    const { where } = context.job.input;
-    this.cells = kernel.allocate(columns.length * BATCH_ROWS * CELL_BYTES);
+    const { job } = context;
+    this.#columns = columns.names;
+    this.cells = kernel.allocate(this.#columns.length * BATCH_ROWS * CELL_BYTES);
     this.#context = context;
-    this.#columns = columns.map(({ name }) => name);
     this.#spill = spill;
-    this.#filter = where === undefined ? undefined : new RowFilter(engine, this.cells, where);
-    this.#ids = new IdSampler(engine, textIdColumns(context.job.schema.metrics), this.#columns);
-    const timeColumn = time ? this.#columns.indexOf(time.column) : NO_COLUMN;
+    this.#expressions = new RowExpressions(engine, this.cells, columns);
+    this.#idColumns = textIdColumns(job.schema.metrics, columns);
+    this.#ids = new IdSampler(engine, this.#idColumns);
+    const timeColumn = columns.indexOf(timeReadingOf(job));
     kernel.setRowSource(this.cells, timeColumn, date === undefined ? NO_DAY : dayNumber(date));
     kernel.startUpdates(Math.min(MAX_TABLE_BYTES, context.memoryBytes * MEMORY_SHARE_FOR_TABLE));
   }
@@ -58,7 +61,7 @@ export class AggregatingSink implements RowSink {
   async accept(rowCount: number, placeOf: (row: number) => RowPlace): Promise<void> {
     const kernel = this.engine.exports;
     kernel.clearFaults();
-    this.#filter?.mark(rowCount, (row) => ({ ...placeOf(row), location: this.location }));
+    this.#expressions.apply(rowCount, placeOf, this.location);
     this.#tally.roundedValues += kernel.checkRows(rowCount);
     if (this.#isFirstBatch) this.#findShortenedIds(rowCount);
     this.#ids.sample(rowCount);
@@ -67,15 +70,15 @@ export class AggregatingSink implements RowSink {
       if (kernel.needsSpill()) await this.#spill();
     }
     kernel.countEmptyValues(rowCount);
+    this.#expressions.countUnmatched();
     this.#account(rowCount, placeOf);
     await pause(this.#context.signal);
   }
 
   #findShortenedIds(rowCount: number): void {
     this.#isFirstBatch = false;
-    for (const name of textIdColumns(this.#context.job.schema.metrics)) {
-      if (showsShortenedIds(this.engine, this.cells, this.#columns.indexOf(name), rowCount))
-        this.#shortenedColumns.add(name);
+    for (const { name, column } of this.#idColumns) {
+      if (showsShortenedIds(this.engine, this.cells, column, rowCount)) this.#shortenedColumns.add(name);
     }
   }
 
@@ -110,20 +113,21 @@ export class AggregatingSink implements RowSink {
     this.firstRecord = firstRecord;
     this.#isFirstBatch = true;
     this.#ids.startObject();
-    this.#filter?.startObject();
   }
 
   finish(): Tally {
     const kernel = this.engine.exports;
     kernel.release(this.cells);
+    this.#expressions.release();
     const empty = this.#context.job.schema.metrics.map(
-      ({ name }, index) => [name, kernel.emptyValuesOf(index)] as const,
+      ({ name, where }, index) => [name, kernel.emptyValuesOf(index) - this.#expressions.unmatched(where)] as const,
     );
     const having = (trait: ColumnTrait): string[] => this.#columns.filter((_, at) => kernel.columnHasTrait(at, trait));
     return {
       ...this.#tally,
-      listColumns: [...having(ColumnTrait.List), ...(this.#filter?.listColumns(2) ?? [])],
-      anyListColumns: [...having(ColumnTrait.InList), ...(this.#filter?.listColumns(1) ?? [])],
+      listColumns: [...having(ColumnTrait.List), ...this.#expressions.listColumns(2)],
+      anyListColumns: [...having(ColumnTrait.InList), ...this.#expressions.listColumns(1)],
+      misfitValues: Object.fromEntries(this.#expressions.misfits),
       idForms: this.#ids.forms(),
       paddedColumns: having(ColumnTrait.Padded),
       shortenedColumns: [...this.#shortenedColumns],

@@ -1,9 +1,11 @@
 /** A spreadsheet saves the id 1234567890123456 as `1.23457E+15`, and many ids then count as one. */
+
 import { cellValue } from '../../input/cell-values.js';
 import { Feed, RowFault } from '../../kernel/abi/aggregate.js';
 import { BATCH_ROWS, CELL_BYTES } from '../../kernel/abi/cells.js';
 import type { Engine } from '../../kernel/engine.js';
 import { kindOf, type Metric } from '../../metrics/index.js';
+import { type BatchColumns, readingOf } from './columns.js';
 
 /** A spreadsheet shortens a whole column, so the first rows show it, and the others need pay nothing. */
 const SAMPLE_ROWS = 256;
@@ -13,10 +15,18 @@ const LEAST_EXPONENT = 11;
 const MAX_LENGTH = 24;
 const PLUS = 0x2b;
 
+/** Metrics with different `where`s read one name from different columns of the batch. */
+export interface IdColumn {
+  name: string;
+  column: number;
+}
+
 /** Under `idType: long`, a shortened id is a bad row. */
-export function textIdColumns(metrics: readonly Metric[]): string[] {
+export function textIdColumns(metrics: readonly Metric[], columns: BatchColumns): IdColumn[] {
   const takesText = (metric: Metric): boolean => [Feed.TextIds, Feed.Utf16Ids].includes(kindOf(metric).feed(metric));
-  return [...new Set(metrics.filter(takesText).flatMap(({ column }) => column ?? []))];
+  const { names } = columns;
+  const indices = new Set(metrics.filter(takesText).map((metric) => columns.indexOf(readingOf(metric))));
+  return [...indices].map((column) => ({ name: names[column] ?? '', column }));
 }
 
 /** Whether a counted row near the start of a checked batch has a shortened id in `column`. */

@@ -74,6 +74,7 @@ export function addTallies(total: Tally, next: Tally, linesBefore: number): Tall
     badRows: total.badRows + next.badRows,
     badRowsByCause: addCounts(total.badRowsByCause, next.badRowsByCause),
     emptyValues: addCounts(total.emptyValues, next.emptyValues),
+    misfitValues: addCounts(total.misfitValues ?? {}, next.misfitValues ?? {}),
     roundedValues: total.roundedValues + next.roundedValues,
     listColumns: unite(total.listColumns, next.listColumns),
     anyListColumns: unite(total.anyListColumns, next.anyListColumns),

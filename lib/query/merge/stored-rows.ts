@@ -1,4 +1,4 @@
-import { compileFilter, filterColumns } from '../../expressions/index.js';
+import { compileMask, filterColumns } from '../../expressions/index.js';
 import { stateColumn } from '../../metrics/index.js';
 import type { KeyValues } from '../../store/manifest.js';
 import { type PackedValues, textsOf } from '../../store/reader/page.js';
@@ -30,33 +30,30 @@ export async function* storedRows(reader: StoreReader, { spec, blocks }: MergePl
 }
 
 function compileSelection(spec: MergeSpec): (columns: Map<string, PackedValues>, rows: number) => KeyedRows {
-  const names = keyColumnsOf(spec);
-  const passes = compileFilter(spec.filter, names);
-  const laneTests = spec.lanes.map(({ filter }) => filter && compileFilter(filter, names));
+  const names = [...new Set(spec.by.map(columnOfGrouping))];
+  const mask = compileMask(spec.filter);
+  const laneMasks = spec.lanes.map(({ filter }) => filter && compileMask(filter));
   const keyReaders = spec.by.map((grouping) => keyReader(grouping, names));
 
   return (columns, rows) => {
-    const texts = names.map((name) => {
-      const column = columns.get(name);
-      return column ? textsOf(column) : [];
-    });
-    const narrowed: { test: (values: KeyValues) => boolean; lengths: Int32Array }[] = [];
+    const columnOf = (name: string) => columns.get(name);
     const lanes = spec.lanes.map(({ metric }, lane) => {
       const column = metric.name === WITNESS.name ? zeroCounts(rows) : columns.get(stateColumn(metric));
-      const test = laneTests[lane];
-      if (!column || !test) return column;
-      const lengths = column.lengths.slice();
-      narrowed.push({ test, lengths });
-      return { ...column, lengths };
+      const takes = column && laneMasks[lane]?.(columnOf, rows);
+      return takes
+        ? { ...column, lengths: column.lengths.map((length, row) => (takes[row] ? length : LEFT_OUT)) }
+        : column;
     });
 
+    const passes = mask(columnOf, rows);
+    const texts = names.map(columnOf).map((column) => (column ? textsOf(column) : []));
     const keys = new Array<KeyValues | undefined>(rows);
     const values: KeyValues = names.map(() => null);
+    let key: KeyValues | undefined;
     for (let row = 0; row < rows; row++) {
-      if (!readRow(texts, row, values) && row > 0) keys[row] = keys[row - 1];
-      else keys[row] = passes(values) ? keyReaders.map((read) => read(values)) : undefined;
-      if (!keys[row]) continue;
-      for (const { test, lengths } of narrowed) if (!test(values)) lengths[row] = LEFT_OUT;
+      if (!passes[row]) continue;
+      if (readRow(texts, row, values) || !key) key = keyReaders.map((read) => read(values));
+      keys[row] = key;
     }
     return { keys, lanes };
   };

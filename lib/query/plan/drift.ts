@@ -20,14 +20,14 @@ export function driftWarnings(manifests: readonly Manifest[], spec: MergeSpec, d
     return [driftWarning(subject, formIn(declared), stored)];
   };
   const ofMetric = (name: string): string[] =>
-    drift(`The metric ${quote(name)}`, ({ metrics }) => {
-      const metric = metrics.find((candidate) => candidate.name === name);
-      return metric && `${hashingOf(metric)} over ${originOf(metric)}`;
+    drift(`The metric ${quote(name)}`, (schema) => {
+      const metric = schema.metrics.find((candidate) => candidate.name === name);
+      return metric && `${hashingOf(metric)} over ${originOf(metric, schema)}`;
     });
   const ofDimension = (name: string): string[] =>
-    drift(`The dimension ${quote(name)}`, ({ dimensions }) => {
-      const dimension = dimensions.find((candidate) => candidate.name === name);
-      return dimension && originOf(dimension);
+    drift(`The dimension ${quote(name)}`, (schema) => {
+      const dimension = schema.dimensions.find((candidate) => candidate.name === name);
+      return dimension && originOf(dimension, schema);
     });
   return [
     ...[...new Set(spec.lanes.map(({ metric }) => metric.name))].flatMap(ofMetric),

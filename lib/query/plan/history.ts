@@ -2,14 +2,25 @@
 
 import { describeDays } from '../../common/days.js';
 import { DataError, quote } from '../../common/errors.js';
+import { usualSpelling } from '../../expressions/index.js';
+import { definitionsBehind, type Reader } from '../../job/definitions.js';
 import type { Dimension, Schema } from '../../job/schema.js';
 import { commonForm, hashingOf, isDistinct, type Metric } from '../../metrics/index.js';
 import type { Manifest } from '../../store/manifest.js';
 import type { DaySelection } from './days.js';
 
-export function originOf({ column, split }: Partial<Dimension>): string {
-  if (column === undefined) return 'every row';
-  return `column ${quote(column)}${split === undefined ? '' : ` split by ${quote(split)}`}`;
+export function originOf(part: Partial<Dimension> & Reader, schema: Schema): string {
+  const { column, split, where } = part;
+  const definitions = definitionsBehind(part, schema);
+  // Expressions are not cut short, since two long ones may differ only at their ends.
+  return [
+    column === undefined ? 'every row' : `column ${quote(column)}`,
+    split === undefined ? [] : `split by ${quote(split)}`,
+    where === undefined ? [] : `where ${JSON.stringify(usualSpelling(where))}`,
+    definitions === undefined ? [] : `derived as ${JSON.stringify(definitions)}`,
+  ]
+    .flat()
+    .join(' ');
 }
 
 export class SchemaHistory {
@@ -34,7 +45,9 @@ export class SchemaHistory {
       );
     }
     this.#warnOfLack(find, (days) => `The metric ${name} is not stored for ${days}, which it leaves out.`);
-    this.#warnOfChange(`The metric ${name} changed`, (schema) => describe(find(schema), originOf));
+    this.#warnOfChange(`The metric ${name} changed`, (schema) =>
+      describe(find(schema), (part) => originOf(part, schema)),
+    );
     const stored = this.#manifests.flatMap(({ schema }) => find(schema) ?? []);
     const smallest = stored.length > 0 ? commonForm(stored) : declared;
     // The answer's very columns would differ from those that the job promises.
@@ -52,7 +65,9 @@ export class SchemaHistory {
     const name = quote(dimension);
     const find = ({ dimensions }: Schema) => dimensions.find((stored) => stored.name === dimension);
     this.#warnOfLack(find, (days) => `The dimension ${name} is not stored for ${days}, where it reads as null.`);
-    this.#warnOfChange(`The dimension ${name} changed`, (schema) => describe(find(schema), originOf));
+    this.#warnOfChange(`The dimension ${name} changed`, (schema) =>
+      describe(find(schema), (part) => originOf(part, schema)),
+    );
   }
 
   #warnOfLack(find: (schema: Schema) => unknown, word: (days: string) => string): void {

@@ -5,7 +5,7 @@ import { UNDATED_BATCH } from '../../job/batches.js';
 import { isDistinct } from '../../metrics/index.js';
 import type { IdForm, Manifest } from '../../store/manifest.js';
 
-const IN_ONE_CASE = 'Write them in one case, and run those batches again.';
+const IN_ONE_CASE = 'To have them in one case, derive the id with lower(), and run those batches again.';
 
 /** The pairs of forms that one id can take. */
 const RIVALS: { forms: [IdForm, string][]; cure: string }[] = [

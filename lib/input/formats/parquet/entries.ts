@@ -78,6 +78,7 @@ export class EntryReader {
   }
 
   close(): void {
+    if (this.#dictionary) this.#source.engine.exports.dropDictionary(this.#dictionary.cells);
     for (const memory of [this.batchMemory, this.#pageMemory, this.#chunkMemory]) memory.release();
     this.#source.bytes.release();
   }
@@ -99,6 +100,7 @@ export class EntryReader {
     this.#plainReader(values, this.#pageMemory)(cells, size);
     this.#pageMemory.handTo(this.#chunkMemory);
     this.#dictionary = { cells, size };
+    this.#source.engine.exports.holdDictionary(cells, size);
   }
 
   async #startPage(page: Page): Promise<void> {

@@ -120,7 +120,8 @@ function startScanner(setup: KernelSetup, layout: JsonLayout, columns: string[],
 }
 
 /** A dot in a path is a step into an object or part of a key, so `a.b` is reached both by `a` then `b` and by `a.b`. */
-function addPaths({ engine, allocations }: KernelSetup, root: number, { columnOfPath, strict }: Paths): PathEnd[] {
+function addPaths(setup: KernelSetup, root: number, { columnOfPath, strict }: Paths): PathEnd[] {
+  const { engine, allocations, alignedColumns = [] } = setup;
   const kernel = engine.exports;
   const nodes = new Map<string, number>();
   const nodeOf = (steps: string[]): number => {
@@ -130,6 +131,11 @@ function addPaths({ engine, allocations }: KernelSetup, root: number, { columnOf
     if (known !== undefined) return known;
     const node = allocations.adopt(kernel.newJsonNode(columnOfPath.get(path) ?? -1));
     nodes.set(path, node);
+    const below = [...columnOfPath].filter(
+      ([own, column]) => own.startsWith(`${path}.`) && alignedColumns.includes(column),
+    );
+    const aligned = Int32Array.from([...below.map(([, column]) => column), -1]);
+    if (below.length > 0) kernel.alignJsonColumns(node, allocations.copy(new Uint8Array(aligned.buffer)));
     const isLoose = !strict.some((name) => `${name}.`.startsWith(`${path}.`));
     for (const cut of steps.keys()) {
       const key = Buffer.from(steps.slice(cut).join('.'));

@@ -27,6 +27,8 @@ export interface KernelSetup {
   engine: Engine;
   /** Released when the split has been read. */
   allocations: Allocations;
+  /** The positions of the columns that are requested as aligned. */
+  alignedColumns?: number[];
 }
 
 /** The kernel, set up for one object. All arguments are addresses. */

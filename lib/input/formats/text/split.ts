@@ -46,7 +46,8 @@ export async function readTextSplit(
     const fromFolders = addDefaults(defaults, text, source.columns);
     engine.exports.setDecimalMark(decimalMarkOf(source, layout));
     engine.exports.setCellEncoding(head.encoding);
-    const scanner = layout.start({ engine, allocations }, columns);
+    const alignedColumns = source.columns.flatMap(({ isAligned }, column) => (isAligned ? column : []));
+    const scanner = layout.start({ engine, allocations, alignedColumns }, columns);
     const pump = new RecordPump(buffer, scanner, sink, columns, defaults);
     await buffer.refill();
     if (mustGuess) await pump.guessRecord();

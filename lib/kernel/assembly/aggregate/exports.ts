@@ -14,4 +14,3 @@ export {
 export { clearTable } from './key-table';
 export { columnHasTrait } from './traits';
 export { needsSpill, overflowedMetric, startUpdates } from './updates';
-export { decideRow, nextUndecidedRow, startFilter } from './verdicts';

@@ -1,4 +1,5 @@
 export * from '../aggregate/exports';
+export * from '../expressions/exports';
 export { newSpec } from '../kinds/slot';
 export { allocate, reallocate, release } from '../memory/heap';
 export * from '../parquet/exports';

@@ -14,7 +14,7 @@ export { scanDelimited } from './delimited';
 export { configureDelimited } from './delimited-dialect';
 export { setCellEncoding } from './encoding';
 export { configureJson, isJsonArrayClosed, scanJson, seekJson } from './json';
-export { clearMemos, isJsonNodeSeen, newJsonEdge, newJsonNode, setJsonNodeSeen } from './json-paths';
+export { alignJsonColumns, clearMemos, isJsonNodeSeen, newJsonEdge, newJsonNode, setJsonNodeSeen } from './json-paths';
 export { configureLines, scanLineRecords, setFieldsLine } from './lines';
 export { setRepeatedHeader } from './repeated-header';
 export { releaseScratch } from './scratch';

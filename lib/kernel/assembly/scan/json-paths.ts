@@ -1,7 +1,7 @@
 // The paths that a job asks for, as a graph from keys to columns, and memos of the keys met so far.
 //
-//   node:  0        4            8         12            16     24
-//          | column | first edge | is seen | longest key | ends |     column is -1 where no path ends
+//   node:  0        4            8         12            16     24        28
+//          | column | first edge | is seen | longest key | ends | aligned |     column is -1 where no path ends
 //
 //   edge:  0     4            8       12          16         20
 //          | key | key length | child | next edge | is loose |     a loose edge takes other spellings of its key
@@ -23,7 +23,8 @@ const NODE_IS_SEEN = 8;
 /** These two sum up the keys of a node's edges, so that most other keys need no comparing. */
 const NODE_LONGEST_KEY = 12;
 const NODE_ENDS = 16;
-const NODE_BYTES: usize = 24;
+const NODE_ALIGNED = 24;
+const NODE_BYTES: usize = 28;
 
 const EDGE_KEY = 0;
 const EDGE_KEY_LENGTH = 4;
@@ -80,6 +81,16 @@ export function columnOf(node: usize): i32 {
 // @inline
 export function hasChildren(node: usize): bool {
   return load<usize>(node, NODE_FIRST_EDGE) !== 0;
+}
+
+/** The columns below the node whose lists must stay aligned (json-lists.ts). */
+export function alignJsonColumns(node: usize, columns: usize): void {
+  store<usize>(node, columns, NODE_ALIGNED);
+}
+
+// @inline
+export function alignedColumnsOf(node: usize): usize {
+  return load<usize>(node, NODE_ALIGNED);
 }
 
 export function isJsonNodeSeen(node: usize): bool {

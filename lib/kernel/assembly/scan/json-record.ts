@@ -1,14 +1,15 @@
 // Checks one JSON record in full, and stores the values that the job's paths lead to. As in json-tokens.ts, each step
 // returns the address after what it read, or 0 on a fault. A `node` of 0 means that nothing below is wanted.
 
-import { CELL_BYTES, CellKind } from '../../abi/cells';
 import { MAX_JSON_DEPTH, ScanStop } from '../../abi/scan';
-import { cellAddress, cellKind, cellLength, cellPointer, isNull, makeCell, NULL_CELL, textCell } from '../rows/cells';
+import { cellAddress, cellLength, cellPointer, isNull, NULL_CELL, textCell } from '../rows/cells';
 import { CLOSE_SQUARE, COLON, COMMA, isDigit, OPEN_SQUARE, SPACE } from '../values/characters';
 import { cells, lines } from './batch';
 import { byteAt, QUOTE } from './bytes';
 import { UNREADABLE_CELL } from './encoding';
+import { appendToList, endItem, longestOf } from './json-lists';
 import {
+  alignedColumnsOf,
   childOf,
   columnOf,
   hasChildren,
@@ -34,12 +35,9 @@ import {
   skipUnsigned,
   skipWord,
 } from './json-tokens';
-import { takeScratch } from './scratch';
 
 export const OPEN_BRACE = 0x7b;
 export const CLOSE_BRACE = 0x7d;
-/** A power of two, as is every later capacity. */
-const FIRST_LIST_CAPACITY = 4;
 
 /** The first value of a well-formed record that no cell can hold. */
 export let valueFault: ScanStop = ScanStop.Enough;
@@ -168,9 +166,12 @@ function readArray(bracket: usize, node: usize, depth: i32): usize {
   let at = skipSpace(bracket + 1);
   if (byteAt(at) === CLOSE_SQUARE) return at + 1;
   arrayDepth++;
+  const aligned: usize = node === 0 ? 0 : alignedColumnsOf(node);
+  let items = aligned === 0 ? 0 : longestOf(aligned, row);
   for (;;) {
     at = readValue(at, node, depth);
     if (at === 0) return 0;
+    if (aligned !== 0) items = endItem(aligned, row, items);
     at = skipSpace(at);
     if (byteAt(at) !== COMMA) break;
     at += 1 + <usize>(byteAt(at + 1) === SPACE);
@@ -186,20 +187,6 @@ function storeValue(node: usize, cell: u64): void {
   const address = cellAddress(cells, column, row);
   if (arrayDepth === 0) store<u64>(address, cell);
   else appendToList(address, cell);
-}
-
-function appendToList(address: usize, item: u64): void {
-  const list = load<u64>(address);
-  const length = cellKind(list) === CellKind.List ? cellLength(list) : 0;
-  let items = cellPointer(list);
-  if (length === 0) {
-    items = takeScratch(FIRST_LIST_CAPACITY * CELL_BYTES);
-  } else if (length >= FIRST_LIST_CAPACITY && popcnt(length) === 1) {
-    items = takeScratch(2 * length * CELL_BYTES);
-    memory.copy(items, cellPointer(list), length * CELL_BYTES);
-  }
-  store<u64>(items + <usize>length * CELL_BYTES, item);
-  store<u64>(address, makeCell(CellKind.List, items, length + 1));
 }
 
 function noteValueFault(cause: ScanStop, at: usize, node: usize): void {

@@ -142,11 +142,12 @@ function escapedUnit(at: usize): i32 {
 export function decodeString(from: usize, end: usize): u64 {
   const cell = decodeText(from, end);
   if (cell === UNREADABLE_CELL || find(from, end, BACKSLASH) === end) return cell;
-  return resolveEscapes(cellPointer(cell), cellPointer(cell) + <usize>cellLength(cell));
+  const length = <usize>cellLength(cell);
+  return resolveEscapes(cellPointer(cell), cellPointer(cell) + length, takeScratch(length));
 }
 
-function resolveEscapes(from: usize, end: usize): u64 {
-  const text = takeScratch(end - from);
+/** `text` has room for as many bytes as are read. */
+export function resolveEscapes(from: usize, end: usize, text: usize): u64 {
   let out = text;
   for (let at = from; ; ) {
     const backslash = find(at, end, BACKSLASH);

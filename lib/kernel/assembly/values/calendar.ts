@@ -11,6 +11,14 @@ const DAYS_BEFORE_MONTH = memory.data<u16>([0, 31, 59, 90, 120, 151, 181, 212, 2
 const FEBRUARY = 2;
 const LAST_YEAR: u32 = 9999;
 
+/** Seconds since some midnight on the job's clock, at the last time that was read with a clock. */
+export let lastClock: i64 = 0;
+
+// @inline
+export function noteClock(seconds: i64): void {
+  lastClock = seconds;
+}
+
 /** The day of a Gregorian date, or ImpossibleTime. */
 export function dayOfDate(year: i32, month: i32, day: i32): i32 {
   const pastYears = <u32>(year - 1);
@@ -29,6 +37,7 @@ export function dayOfDate(year: i32, month: i32, day: i32): i32 {
 export function dayOfSeconds(seconds: i64): i32 {
   const elapsed = <u64>(seconds - FIRST_SECOND);
   if (elapsed >= <u64>(END_SECOND - FIRST_SECOND)) return ValueFault.ImpossibleTime;
+  noteClock(seconds);
   // 86,400 is 128 × 675, and after the shift a 32-bit division will do.
   return MIN_DAY + <i32>(<u32>(elapsed >> 7) / 675);
 }

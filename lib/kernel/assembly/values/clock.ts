@@ -1,6 +1,6 @@
 // What may stand beside a date: the names of months and weekdays, the time of day and the zone.
 import { MAX_DAY, MIN_DAY, ValueFault } from '../../abi/values';
-import { DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS, weekdayOf } from './calendar';
+import { DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS, noteClock, weekdayOf } from './calendar';
 import {
   CLOSE_ROUND,
   CLOSE_SQUARE,
@@ -216,6 +216,7 @@ export function dayAtClock(day: i32): i32 {
   const clock = hours * HOUR_SECONDS + minute * MINUTE_SECONDS + min(second, 59);
   if (minute > 59 || second > 60 || clock > DAY_SECONDS) return ValueFault.ImpossibleTime;
   if (offset !== NO_OFFSET) return dayOfInstant(<i64>day * DAY_SECONDS + (clock - offset));
+  noteClock(clock);
   if (clock < DAY_SECONDS) return day;
   return day < MAX_DAY ? day + 1 : ValueFault.ImpossibleTime;
 }

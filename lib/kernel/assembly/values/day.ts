@@ -22,6 +22,8 @@ const YEAR_DIGITS = 4;
 let unit = TimeUnit.Detected;
 let pattern: usize = 0;
 let isDetecting = true;
+let otherUnit = TimeUnit.Detected;
+let otherPattern: usize = 0;
 
 /** `newPattern` is 0, or an allocation that the kernel now owns. */
 export function setTimeFormat(newUnit: TimeUnit, newPattern: usize): void {
@@ -31,6 +33,16 @@ export function setTimeFormat(newUnit: TimeUnit, newPattern: usize): void {
   unit = newUnit;
   pattern = newPattern;
   isDetecting = unit === TimeUnit.Detected && pattern === 0;
+}
+
+/** Puts the job's format aside, so that times are detected; the next call brings it back. */
+export function swapTimeFormat(): void {
+  const lastUnit = unit;
+  const lastPattern = pattern;
+  pattern = 0;
+  setTimeFormat(otherUnit, otherPattern);
+  otherUnit = lastUnit;
+  otherPattern = lastPattern;
 }
 
 function readAnyTime(pointer: usize, length: i32): i32 {

@@ -5,7 +5,7 @@
 //   01/Mar/2026:10:20:30       +0100
 //   |  prefix  | clock  | optional: fraction, zone
 import { MIN_DAY } from '../../abi/values';
-import { DAY_SECONDS, dayOfDate, HOUR_SECONDS, MINUTE_SECONDS } from './calendar';
+import { DAY_SECONDS, dayOfDate, HOUR_SECONDS, MINUTE_SECONDS, noteClock } from './calendar';
 import { COLON, MINUS, PLUS, POINT, SPACE, UPPER_T, UPPER_Z, ZERO } from './characters';
 import { countDigits } from './digits';
 import { dayOfInstant } from './zone';
@@ -100,6 +100,7 @@ function learnZone(pointer: usize, length: i32): bool {
 function readClock(clock: usize, length: i32): i32 {
   const hour = twoDigits(clock);
   if (length < CLOCK_BYTES || hour > 23 || !fits(clock, CLOCK_LEAST, CLOCK_SPREAD)) return NOT_PLAIN;
+  noteClock(hour * HOUR_SECONDS);
   let rest = length - CLOCK_BYTES;
   if (rest === 0) return prefixDay;
   if (load<u8>(clock, CLOCK_BYTES) === POINT) {

@@ -1,0 +1,101 @@
+// Numbers of up to 18 digits, which nearly all are: an i64 and its decimal places.
+import { CellKind } from '../../../abi/cells';
+import { InnerKind } from '../../../abi/expressions';
+import { DecimalMark } from '../../../abi/values';
+import { writeSign, writeUnsigned } from '../../parquet/digits';
+import { cellKind, cellLength, cellPointer } from '../../rows/cells';
+import { byteAt } from '../../scan/bytes';
+import { MINUS, POINT, ZERO } from '../../values/characters';
+import { decimalMark } from '../../values/decimal';
+import { countDigits, digitsValue, powerOfTen } from '../../values/digits';
+import { endText, results } from '../results';
+import { hasKind, withKind } from '../vectors';
+
+export const SMALL_DIGITS = 18;
+export const SMALL_LIMIT: f64 = 1e18;
+/** Digits after a mark that could also be a thousands separator. */
+export const GROUP_DIGITS = 3;
+const SMALL_TEXT_BYTES: usize = 48;
+
+/** The last number read. */
+export let smallValue: i64 = 0;
+export let smallPlaces = 0;
+/** The last two numbers read, each with `pairPlaces` decimal places. */
+export let pairFirst: i64 = 0;
+export let pairSecond: i64 = 0;
+export let pairPlaces = 0;
+
+// @inline
+export function isPointTheMark(): bool {
+  return decimalMark === DecimalMark.LikelyPoint || decimalMark === DecimalMark.Point;
+}
+
+function readFraction(cell: u64, point: usize, wholeDigits: i32, places: i32): bool {
+  if (byteAt(point) !== POINT || places === 0 || wholeDigits + places > SMALL_DIGITS) return false;
+  if (countDigits(point + 1, places) !== places) return false;
+  if (places === GROUP_DIGITS && !isPointTheMark() && !hasKind(cell, InnerKind.Number)) return false;
+  smallValue = smallValue * <i64>powerOfTen(places) + <i64>digitsValue(point + 1, places);
+  smallPlaces = places;
+  return true;
+}
+
+/** False for a longer number, and for one that is not written plainly. */
+// @inline
+export function readSmall(cell: u64): bool {
+  const pointer = cellPointer(cell);
+  smallPlaces = 0;
+  if (cellKind(cell) === CellKind.Integer) {
+    smallValue = load<i64>(pointer);
+    return <u64>abs(smallValue) < powerOfTen(SMALL_DIGITS);
+  }
+  const isNegative = byteAt(pointer) === MINUS;
+  const first = pointer + <usize>isNegative;
+  const length = cellLength(cell) - <i32>isNegative;
+  const count = countDigits(first, length);
+  if (<u32>(count - 1) >= <u32>SMALL_DIGITS) return false;
+  smallValue = <i64>digitsValue(first, count);
+  if (count < length && !readFraction(cell, first + <usize>count, count, length - count - 1)) return false;
+  if (isNegative) smallValue = -smallValue;
+  return true;
+}
+
+function alignPair(firstPlaces: i32): bool {
+  pairPlaces = max(firstPlaces, smallPlaces);
+  const firstFactor = <i64>powerOfTen(pairPlaces - firstPlaces);
+  const secondFactor = <i64>powerOfTen(pairPlaces - smallPlaces);
+  const fits = max(abs(<f64>pairFirst * <f64>firstFactor), abs(<f64>pairSecond * <f64>secondFactor)) < SMALL_LIMIT;
+  pairFirst *= firstFactor;
+  pairSecond *= secondFactor;
+  return fits;
+}
+
+// @inline
+export function readSmallPair(a: u64, b: u64): bool {
+  if (!readSmall(a)) return false;
+  pairFirst = smallValue;
+  pairPlaces = smallPlaces;
+  if (!readSmall(b)) return false;
+  pairSecond = smallValue;
+  return pairPlaces === smallPlaces || alignPair(pairPlaces);
+}
+
+/** `fraction` has `places` digits. Zeros at its end are dropped. */
+export function writeParts(isNegative: bool, whole: u64, fraction: u64, places: i32): u64 {
+  const start = results.take(SMALL_TEXT_BYTES);
+  let end = writeUnsigned(writeSign(start, isNegative && (whole | fraction) !== 0), whole);
+  if (fraction !== 0) {
+    // A leading 1 keeps the fraction's first zeros, and the point then takes its place.
+    const point = end;
+    end = writeUnsigned(point, powerOfTen(places) + fraction);
+    store<u8>(point, POINT);
+    while (byteAt(end - 1) === ZERO) end--;
+  }
+  return withKind(endText(start, end), InnerKind.Number);
+}
+
+export function writeSmall(value: i64, places: i32 = 0): u64 {
+  const magnitude = <u64>abs(value);
+  if (places === 0) return writeParts(value < 0, magnitude, 0, 0);
+  const whole = magnitude / powerOfTen(places);
+  return writeParts(value < 0, whole, magnitude - whole * powerOfTen(places), places);
+}
