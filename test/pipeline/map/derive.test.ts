@@ -77,6 +77,13 @@ describe('a derived column', () => {
     expect((await run(files, { derive, time, dimensions: ['hours'] })).answer).toEqual(['9 2 1']);
   });
 
+  test('tells the hour of times in a pattern, row after row', async () => {
+    const files = { 'a.csv': `user,ts\n${[1, 2, 3, 4].map((hour) => `a,01.03.2026 0${hour}:15 PM\n`).join('')}` };
+    const time = { column: 'ts', format: '%d.%m.%Y %I:%M %p' };
+    const { answer } = await run(files, { derive: { hour: 'hour(ts)' }, time, dimensions: ['hour'] });
+    expect(answer).toEqual(['13 1', '14 1', '15 1', '16 1']);
+  });
+
   test('keeps its own decimal point in a file of decimal commas', async () => {
     const derive = { eighth: 'price / 8', some: 'coalesce(price, 1.125)' };
     const metrics = { eighths: { type: 'sum', column: 'eighth' }, total: { type: 'sum', column: 'some' } };
@@ -230,6 +237,25 @@ describe('a JSON column that no record has', () => {
       'has the column "anonymusId". Did you mean "anonymousId"? It is named in derive.person.',
     );
   });
+});
+
+test("Parquet's own types give what their text in CSV gives", async () => {
+  const folder = tempFolder({});
+  const rows = `select n::varchar as id, n * 1000000007 as big, (n / 8 - 3)::double as real, pow(10, n - 25) as tiny,
+    (n * 1.25)::decimal(9, 2) as price, n % 3 = 0 as paid, timestamp '2026-03-01' + to_hours(n) as ts from range(50) v(n)`;
+  const derive = {
+    total: 'big % 1000 + real * price + round(tiny, 20)',
+    kinds: "if(paid, 'paid', 'free') || if(real in (1, 1.5) or tiny < 1e-20 or price > 60, '!', '.') || hour(ts)",
+  };
+  const answers = [];
+  for (const path of ['a.csv', 'a.parquet'].map((name) => join(folder, name))) {
+    await duckDb.all(`copy (${rows}) to ${sqlText(path)}`);
+    const job = jobIn(folder, { input: { path }, derive, dimensions: ['id', 'total', 'kinds'], metrics: ROWS });
+    expect((await runHere(job)).warnings).toEqual([]);
+    answers.push((await answer(job)).sort());
+  }
+  expect(answers[1]).toEqual(answers[0]);
+  expect(answers[0]).toContain('36 100000000319.5 paid!12 1');
 });
 
 test("a Parquet dictionary's entries are each evaluated once", async () => {

@@ -1,8 +1,7 @@
 // Reads any cell as a number.
-import { CellKind } from '../../../abi/cells';
 import { InnerKind } from '../../../abi/expressions';
 import { DecimalMark, ValueFault } from '../../../abi/values';
-import { cellKind, cellLength, cellPointer, isNull, NULL_CELL } from '../../rows/cells';
+import { cellLength, cellPointer, isNull, NULL_CELL } from '../../rows/cells';
 import { byteAt } from '../../scan/bytes';
 import { isDigit, LOWER_E, lowerCase, MINUS, PLUS, POINT, ZERO } from '../../values/characters';
 import {
@@ -16,7 +15,7 @@ import {
 } from '../../values/decimal';
 import { characterAt, isAnySpace, nextCharacter } from '../characters';
 import { cellEnd, hasKind, MISFIT, UNDECIDABLE } from '../vectors';
-import { GROUP_DIGITS, readSmall, smallPlaces, smallValue, writeSmall } from './small';
+import { GROUP_DIGITS, isBinary, placesOf, readSmall, smallPlaces, smallValue, writeSmall } from './small';
 import { first, WIDE_DIGITS, Wide } from './wide';
 
 /** What a reader returns in place of a null or a flag. */
@@ -126,10 +125,14 @@ function readMoney(cell: u64, number: Wide): u64 {
 /** Returns READ, or else what a function of the number should give. */
 export function readWide(cell: u64, number: Wide): u64 {
   if (isNull(cell)) return NULL_CELL;
-  const text = cellKind(cell) === CellKind.Integer ? writeSmall(load<i64>(cellPointer(cell))) : cell;
-  const isPlain = readPlain(text, number);
-  if (!readsMoney || hasKind(text, InnerKind.Number)) return isPlain ? READ : MISFIT;
-  return isPlain && !mayBeGrouped ? READ : readMoney(text, number);
+  if (isBinary(cell)) {
+    readPlain(writeSmall(load<i64>(cellPointer(cell))), number);
+    if (number.count > 0) number.top -= placesOf(cell);
+    return READ;
+  }
+  const isPlain = readPlain(cell, number);
+  if (!readsMoney || hasKind(cell, InnerKind.Number)) return isPlain ? READ : MISFIT;
+  return isPlain && !mayBeGrouped ? READ : readMoney(cell, number);
 }
 
 function readWideWhole(cell: u64): u64 {

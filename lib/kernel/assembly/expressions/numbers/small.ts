@@ -1,5 +1,5 @@
 // Numbers of up to 18 digits, which nearly all are: an i64 and its decimal places.
-import { CellKind } from '../../../abi/cells';
+import { CellKind, DECIMAL_PLACES } from '../../../abi/cells';
 import { InnerKind } from '../../../abi/expressions';
 import { DecimalMark } from '../../../abi/values';
 import { writeSign, writeUnsigned } from '../../parquet/digits';
@@ -30,6 +30,17 @@ export function isPointTheMark(): bool {
   return decimalMark === DecimalMark.LikelyPoint || decimalMark === DecimalMark.Point;
 }
 
+// @inline
+export function isBinary(cell: u64): bool {
+  return cellKind(cell) === CellKind.Integer || cellKind(cell) === CellKind.Decimal;
+}
+
+/** Of a cell that `isBinary`. */
+// @inline
+export function placesOf(cell: u64): i32 {
+  return cellKind(cell) === CellKind.Decimal ? load<i32>(cellPointer(cell), DECIMAL_PLACES) : 0;
+}
+
 function readFraction(cell: u64, point: usize, wholeDigits: i32, places: i32): bool {
   if (byteAt(point) !== POINT || places === 0 || wholeDigits + places > SMALL_DIGITS) return false;
   if (countDigits(point + 1, places) !== places) return false;
@@ -44,9 +55,10 @@ function readFraction(cell: u64, point: usize, wholeDigits: i32, places: i32): b
 export function readSmall(cell: u64): bool {
   const pointer = cellPointer(cell);
   smallPlaces = 0;
-  if (cellKind(cell) === CellKind.Integer) {
+  if (isBinary(cell)) {
     smallValue = load<i64>(pointer);
-    return <u64>abs(smallValue) < powerOfTen(SMALL_DIGITS);
+    smallPlaces = placesOf(cell);
+    return <u64>abs(smallValue) < powerOfTen(SMALL_DIGITS) && <u32>smallPlaces <= <u32>SMALL_DIGITS;
   }
   const isNegative = byteAt(pointer) === MINUS;
   const first = pointer + <usize>isNegative;
