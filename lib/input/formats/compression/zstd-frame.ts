@@ -3,14 +3,15 @@ import { type Hasher, startHasher } from '../../../common/checksum.js';
 import { DAMAGED_BLOCK, MAX_BLOCK_BYTES } from '../../../kernel/abi/zstd.js';
 import type { Exports } from '../../../kernel/generated/zstd.js';
 import type { KernelInstance } from '../../../kernel/instance.js';
-import { CompressionFault } from './window.js';
+import { CompressionFault, cutShort } from './window.js';
 
 export type ZstdKernel = Pick<KernelInstance<Exports>, 'exports' | 'bytes'>;
 
-/** Compressed bytes, which lie in the kernel's memory. */
+/** Compressed bytes, from `start` to `end` of a view of the kernel's memory. Reading moves `start`. */
 export interface ZstdInput {
-  /** The next `length` bytes, valid until the next call. Throws if there are fewer. */
-  take(length: number): Uint8Array | Promise<Uint8Array>;
+  bytes: Uint8Array;
+  start: number;
+  end: number;
 }
 
 /** Where a block goes: at `start`, and not past `end`. The frame's earlier bytes run from `history` up to `start`. */
@@ -18,6 +19,11 @@ export interface BlockRoom {
   history: number;
   start: number;
   end: number;
+}
+
+/** A frame that holds no data. Its bytes follow its header. */
+export interface SkippableHeader {
+  skipBytes: number;
 }
 
 export interface FrameHeader {
@@ -39,6 +45,10 @@ const DICTIONARY_ID_BYTES = [0, 1, 2, 4];
 const MIN_WINDOW_BYTES = 1024;
 
 const BLOCK_HEADER_BYTES = 3;
+/** The most input that one step reads: a header, or a block and the checksum. */
+export const MAX_STEP_BYTES = BLOCK_HEADER_BYTES + MAX_BLOCK_BYTES + WORD_BYTES;
+
+const IS_LAST_BLOCK = 1;
 enum BlockType {
   Plain,
   Repeated,
@@ -47,29 +57,34 @@ enum BlockType {
 
 const damaged = (): CompressionFault => new CompressionFault('its data is damaged');
 
-async function takeNumber(input: ZstdInput, length: number): Promise<number> {
-  return (await input.take(length)).reduceRight((number, byte) => number * 256 + byte, 0);
+/** Returns where the next `length` bytes start. */
+function take(input: ZstdInput, length: number): number {
+  if (input.start + length > input.end) throw cutShort();
+  input.start += length;
+  return input.start - length;
 }
 
-/** Nothing for a frame that holds no data, which is passed over. */
-export async function readFrameHeader(input: ZstdInput): Promise<FrameHeader | undefined> {
-  const magic = await takeNumber(input, WORD_BYTES);
-  if (magic - (magic % 16) === SKIPPABLE_MAGIC) {
-    const length = await takeNumber(input, WORD_BYTES);
-    for (let left = length; left > 0; left -= MAX_BLOCK_BYTES) await input.take(Math.min(left, MAX_BLOCK_BYTES));
-    return undefined;
-  }
+function takeNumber(input: ZstdInput, length: number): number {
+  const start = take(input, length);
+  let number = 0;
+  for (let at = input.start - 1; at >= start; at--) number = number * 256 + (input.bytes[at] as number);
+  return number;
+}
+
+export function readFrameHeader(input: ZstdInput): FrameHeader | SkippableHeader {
+  const magic = takeNumber(input, WORD_BYTES);
+  if (magic - (magic % 16) === SKIPPABLE_MAGIC) return { skipBytes: takeNumber(input, WORD_BYTES) };
   if (magic !== MAGIC) throw new CompressionFault('it holds something other than zstd data');
-  const flags = await takeNumber(input, 1);
+  const flags = takeNumber(input, 1);
   if (flags & RESERVED) throw damaged();
-  const window = flags & IS_SINGLE_SEGMENT ? undefined : await takeNumber(input, 1);
-  if ((await takeNumber(input, DICTIONARY_ID_BYTES[flags & 3] as number)) !== 0) {
+  const window = flags & IS_SINGLE_SEGMENT ? undefined : takeNumber(input, 1);
+  if ((takeNumber(input, DICTIONARY_ID_BYTES[flags & 3] as number)) !== 0) {
     throw new CompressionFault('it needs a dictionary; compress it without one');
   }
   const sizeBytes = 1 << (flags >> 6);
   const hasSize = sizeBytes > 1 || window === undefined;
   // Two bytes count from where one leaves off.
-  const size = hasSize ? (await takeNumber(input, sizeBytes)) + (sizeBytes === 2 ? 256 : 0) : 0;
+  const size = hasSize ? (takeNumber(input, sizeBytes)) + (sizeBytes === 2 ? 256 : 0) : 0;
   return {
     windowBytes: window === undefined ? size : MIN_WINDOW_BYTES * 2 ** (window >> 3) * (1 + (window & 7) / 8),
     contentBytes: hasSize ? size : undefined,
@@ -83,49 +98,50 @@ export class Frame {
   isFinished = false;
   readonly #kernel: ZstdKernel;
   readonly #input: ZstdInput;
-  readonly #header: FrameHeader;
-  #hasher: Hasher | undefined;
+  readonly #contentBytes: number | undefined;
+  readonly #hasher: Hasher | undefined;
   #decodedBytes = 0;
 
-  constructor(kernel: ZstdKernel, input: ZstdInput, header: FrameHeader) {
+  static async start(kernel: ZstdKernel, input: ZstdInput, header: FrameHeader): Promise<Frame> {
+    return new Frame(kernel, input, header.contentBytes, header.hasChecksum ? await startHasher() : undefined);
+  }
+
+  private constructor(kernel: ZstdKernel, input: ZstdInput, contentBytes?: number, hasher?: Hasher) {
     this.#kernel = kernel;
     this.#input = input;
-    this.#header = header;
+    this.#contentBytes = contentBytes;
+    this.#hasher = hasher;
     kernel.exports.startZstdFrame();
   }
 
   /** Returns how many bytes the next block gave. */
-  async decodeBlock(room: BlockRoom): Promise<number> {
-    const header = await takeNumber(this.#input, BLOCK_HEADER_BYTES);
-    const [isLast, type, size] = [header & 1, (header >> 1) & 3, header >> 3];
-    if (type > BlockType.Compressed || size > MAX_BLOCK_BYTES) throw damaged();
-    const length = this.#write(type, size, await this.#input.take(type === BlockType.Repeated ? 1 : size), room);
+  decodeBlock(room: BlockRoom): number {
+    const header = takeNumber(this.#input, BLOCK_HEADER_BYTES);
+    const length = this.#write((header >> 1) & 3, header >> 3, room);
     this.#decodedBytes += length;
-    if (this.#header.hasChecksum) {
-      this.#hasher ??= await startHasher();
-      this.#hasher.update(this.#kernel.bytes.subarray(room.start, room.start + length));
-    }
-    if (isLast) await this.#finish();
+    this.#hasher?.update(this.#kernel.bytes.subarray(room.start, room.start + length));
+    if (header & IS_LAST_BLOCK) this.#finish();
     return length;
   }
 
-  #write(type: BlockType, size: number, stored: Uint8Array, { history, start, end }: BlockRoom): number {
+  #write(type: BlockType, size: number, { history, start, end }: BlockRoom): number {
+    if (type > BlockType.Compressed || size > MAX_BLOCK_BYTES) throw damaged();
     const { bytes, exports } = this.#kernel;
+    const stored = this.#input.bytes.byteOffset + take(this.#input, type === BlockType.Repeated ? 1 : size);
     if (type === BlockType.Compressed) {
-      const limit = Math.min(end, start + MAX_BLOCK_BYTES);
-      const length = exports.decodeZstdBlock(stored.byteOffset, size, history, start, limit);
+      const length = exports.decodeZstdBlock(stored, size, history, start, Math.min(end, start + MAX_BLOCK_BYTES));
       if (length === DAMAGED_BLOCK) throw damaged();
       return length;
     }
     if (start + size > end) throw damaged();
-    if (type === BlockType.Plain) bytes.set(stored, start);
-    else bytes.fill(stored[0] as number, start, start + size);
+    if (type === BlockType.Plain) bytes.copyWithin(start, stored, stored + size);
+    else bytes.fill(bytes[stored] as number, start, start + size);
     return size;
   }
 
-  async #finish(): Promise<void> {
-    if (this.#decodedBytes !== (this.#header.contentBytes ?? this.#decodedBytes)) throw damaged();
-    if (this.#hasher && (await takeNumber(this.#input, WORD_BYTES)) !== Number(this.#hasher.digest() & 0xffffffffn)) {
+  #finish(): void {
+    if (this.#decodedBytes !== (this.#contentBytes ?? this.#decodedBytes)) throw damaged();
+    if (this.#hasher && takeNumber(this.#input, WORD_BYTES) !== Number(this.#hasher.digest() & 0xffffffffn)) {
       throw new CompressionFault('it fails its checksum');
     }
     this.isFinished = true;

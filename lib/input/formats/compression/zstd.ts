@@ -3,9 +3,9 @@ import { base64, type Exports } from '../../../kernel/generated/zstd.js';
 import { type KernelInstance, kernelFactory } from '../../../kernel/instance.js';
 import type { ByteReader } from '../../../storage/storage.js';
 import { CompressionFault, InputWindow } from './window.js';
-import { Frame, type FrameHeader, readFrameHeader } from './zstd-frame.js';
+import { Frame, type FrameHeader, MAX_STEP_BYTES, readFrameHeader } from './zstd-frame.js';
 
-const INPUT_BYTES = 2 * MAX_BLOCK_BYTES;
+const INPUT_BYTES = 4 * MAX_STEP_BYTES;
 /** The reference decoder's own limit, unless it is told otherwise. */
 const MAX_WINDOW_BYTES = 1 << 27;
 /** Output goes on for this much past the window, which then slides back to the start. */
@@ -32,12 +32,18 @@ export async function* unzstd(reader: Pick<ByteReader, 'read'>): AsyncGenerator<
   const window = new InputWindow(reader, decoder.kernel.span(decoder.input, INPUT_BYTES));
   try {
     do {
-      const header = await readFrameHeader(window);
-      if (header) yield* decodeFrame(decoder, window, header);
+      await window.fill(MAX_STEP_BYTES);
+      const header = readFrameHeader(window);
+      if ('skipBytes' in header) await skip(window, header.skipBytes);
+      else yield* decodeFrame(decoder, window, header);
     } while (await window.hasMore());
   } finally {
     if (decoder.kernel.bytes.length <= MAX_IDLE_BYTES) idleDecoders.push(decoder);
   }
+}
+
+async function skip(window: InputWindow, length: number): Promise<void> {
+  for (let left = length; left > 0; left -= INPUT_BYTES) await window.take(Math.min(left, INPUT_BYTES));
 }
 
 async function* decodeFrame(
@@ -57,12 +63,13 @@ async function* decodeFrame(
   window.bytes = kernel.span(input, INPUT_BYTES);
   const room = { history, start: history, end: history + capacity };
   try {
-    for (const frame = new Frame(kernel, window, header); !frame.isFinished; ) {
+    for (const frame = await Frame.start(kernel, window, header); !frame.isFinished; ) {
       if (room.start + MAX_BLOCK_BYTES > room.end) {
         kernel.bytes.copyWithin(history, room.start - windowBytes, room.start);
         room.start = history + windowBytes;
       }
-      const length = await frame.decodeBlock(room);
+      await window.fill(MAX_STEP_BYTES);
+      const length = frame.decodeBlock(room);
       yield kernel.span(room.start, length);
       room.start += length;
     }

@@ -1,8 +1,7 @@
 import { brotliDecompressSync } from 'node:zlib';
 import { messageOf } from '../../../common/errors.js';
 import type { Engine } from '../../../kernel/engine.js';
-import { cutShort } from '../compression/window.js';
-import { Frame, readFrameHeader } from '../compression/zstd-frame.js';
+import { type BlockRoom, Frame, readFrameHeader } from '../compression/zstd-frame.js';
 import { damaged, unsupported } from './faults.js';
 import type { ByteRange } from './ranges.js';
 
@@ -91,21 +90,19 @@ async function gzip(engine: Engine, stored: ByteRange, output: ByteRange): Promi
 }
 
 async function zstd(engine: Engine, stored: ByteRange, output: ByteRange): Promise<boolean> {
-  let next = stored.start;
-  const take = (length: number): Uint8Array => {
-    if (next + length > stored.end) throw cutShort();
-    next += length;
-    return engine.span(next - length, length);
-  };
+  const input = { ...stored, bytes: engine.bytes };
   const room = { ...output, history: output.start };
-  while (next < stored.end) {
-    const header = await readFrameHeader({ take });
-    if (!header) continue;
-    room.history = room.start;
-    const frame = new Frame(engine, { take }, header);
-    while (!frame.isFinished) room.start += await frame.decodeBlock(room);
+  while (input.start < input.end) {
+    const header = readFrameHeader(input);
+    if ('skipBytes' in header) input.start += header.skipBytes;
+    else decodeFrame(await Frame.start(engine, input, header), room);
   }
-  return room.start === room.end;
+  return input.start === input.end && room.start === room.end;
+}
+
+function decodeFrame(frame: Frame, room: BlockRoom): void {
+  room.history = room.start;
+  while (!frame.isFinished) room.start += frame.decodeBlock(room);
 }
 
 function brotli(engine: Engine, stored: ByteRange, output: ByteRange): boolean {

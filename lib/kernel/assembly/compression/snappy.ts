@@ -5,6 +5,7 @@
 //   SHORT_COPY     length - 4 (3), distance's top (3)   the distance's low byte
 //   COPY           length - 1                           2 bytes of distance
 //   LONG_COPY      length - 1                           4 bytes of distance
+import { VECTOR_BYTES } from '../memory/vectors';
 import { copyMatch, copyShort, copyVectors, SHORT_BYTES } from './copy';
 
 const LITERAL: usize = 0;
@@ -76,7 +77,8 @@ function decodePairs(inputLimit: usize, output: usize, outputLimit: usize): void
     const match = to + literal;
     const source = match - distance;
     if (<isize>source < <isize>output) break;
-    copyShort(match, source);
+    if (length <= VECTOR_BYTES) v128.store(match, v128.load(source));
+    else copyShort(match, source);
     to = match + length;
     // These two kinds of copy take as many bytes after the tag as their number says. Then comes the next tag.
     from = copyAt + 1 + (copyTag & 3);
