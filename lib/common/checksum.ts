@@ -7,15 +7,15 @@ let hasher: Promise<XXHashAPI> | undefined;
 
 export type Hasher = ReturnType<XXHashAPI['create64']>;
 
-/** XXH64 with seed 0. */
-export async function startHasher(): Promise<Hasher> {
+/** Gives a function that starts an XXH64 with seed 0. */
+export async function loadHasher(): Promise<() => Hasher> {
   hasher ??= xxhash();
-  return (await hasher).create64();
+  return (await hasher).create64;
 }
 
 /** XXH64 with seed 0, as 16 hex digits. */
 export async function checksum(...pieces: readonly Uint8Array[]): Promise<string> {
-  const state = await startHasher();
+  const state = (await loadHasher())();
   for (const bytes of pieces) {
     for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
       state.update(bytes.subarray(start, start + PIECE_BYTES));

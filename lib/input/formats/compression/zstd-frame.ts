@@ -1,5 +1,5 @@
 /** zstd's frames (RFC 8878, 3.1): a header, blocks, and perhaps a checksum. The kernel decodes the blocks. */
-import { type Hasher, startHasher } from '../../../common/checksum.js';
+import type { Hasher } from '../../../common/checksum.js';
 import { DAMAGED_BLOCK, MAX_BLOCK_BYTES } from '../../../kernel/abi/zstd.js';
 import type { Exports } from '../../../kernel/generated/zstd.js';
 import type { KernelInstance } from '../../../kernel/instance.js';
@@ -78,13 +78,13 @@ export function readFrameHeader(input: ZstdInput): FrameHeader | SkippableHeader
   const flags = takeNumber(input, 1);
   if (flags & RESERVED) throw damaged();
   const window = flags & IS_SINGLE_SEGMENT ? undefined : takeNumber(input, 1);
-  if ((takeNumber(input, DICTIONARY_ID_BYTES[flags & 3] as number)) !== 0) {
+  if (takeNumber(input, DICTIONARY_ID_BYTES[flags & 3] as number) !== 0) {
     throw new CompressionFault('it needs a dictionary; compress it without one');
   }
   const sizeBytes = 1 << (flags >> 6);
   const hasSize = sizeBytes > 1 || window === undefined;
   // Two bytes count from where one leaves off.
-  const size = hasSize ? (takeNumber(input, sizeBytes)) + (sizeBytes === 2 ? 256 : 0) : 0;
+  const size = hasSize ? takeNumber(input, sizeBytes) + (sizeBytes === 2 ? 256 : 0) : 0;
   return {
     windowBytes: window === undefined ? size : MIN_WINDOW_BYTES * 2 ** (window >> 3) * (1 + (window & 7) / 8),
     contentBytes: hasSize ? size : undefined,
@@ -102,15 +102,11 @@ export class Frame {
   readonly #hasher: Hasher | undefined;
   #decodedBytes = 0;
 
-  static async start(kernel: ZstdKernel, input: ZstdInput, header: FrameHeader): Promise<Frame> {
-    return new Frame(kernel, input, header.contentBytes, header.hasChecksum ? await startHasher() : undefined);
-  }
-
-  private constructor(kernel: ZstdKernel, input: ZstdInput, contentBytes?: number, hasher?: Hasher) {
+  constructor(kernel: ZstdKernel, input: ZstdInput, header: FrameHeader, newHasher: () => Hasher) {
     this.#kernel = kernel;
     this.#input = input;
-    this.#contentBytes = contentBytes;
-    this.#hasher = hasher;
+    this.#contentBytes = header.contentBytes;
+    this.#hasher = header.hasChecksum ? newHasher() : undefined;
     kernel.exports.startZstdFrame();
   }
 

@@ -1,3 +1,4 @@
+import { loadHasher } from '../../../common/checksum.js';
 import { MAX_BLOCK_BYTES } from '../../../kernel/abi/zstd.js';
 import { base64, type Exports } from '../../../kernel/generated/zstd.js';
 import { type KernelInstance, kernelFactory } from '../../../kernel/instance.js';
@@ -63,7 +64,7 @@ async function* decodeFrame(
   window.bytes = kernel.span(input, INPUT_BYTES);
   const room = { history, start: history, end: history + capacity };
   try {
-    for (const frame = await Frame.start(kernel, window, header); !frame.isFinished; ) {
+    for (const frame = new Frame(kernel, window, header, await loadHasher()); !frame.isFinished; ) {
       if (room.start + MAX_BLOCK_BYTES > room.end) {
         kernel.bytes.copyWithin(history, room.start - windowBytes, room.start);
         room.start = history + windowBytes;

@@ -1,4 +1,5 @@
 import { brotliDecompressSync } from 'node:zlib';
+import { type Hasher, loadHasher } from '../../../common/checksum.js';
 import { messageOf } from '../../../common/errors.js';
 import type { Engine } from '../../../kernel/engine.js';
 import { type BlockRoom, Frame, readFrameHeader } from '../compression/zstd-frame.js';
@@ -24,22 +25,28 @@ const CODECS = new Map<string | undefined, Codec>([
 const lengthOf = ({ start, end }: ByteRange): number => end - start;
 const bytesOf = (engine: Engine, { start, end }: ByteRange): Uint8Array => engine.bytes.subarray(start, end);
 
-export async function decompressPage(
+/** Returns a promise only if it has not finished. */
+export function decompressPage(
   name: string | undefined,
   engine: Engine,
   stored: ByteRange,
   output: ByteRange,
-): Promise<void> {
+): Promise<void> | undefined {
   const codec = CODECS.get(name);
   if (!codec) throw unsupported(name ? `${name} compression` : 'an unknown compression');
   // A page of nulls may store nothing, which no codec would accept.
-  if (lengthOf(output) === 0) return;
-  let cause: unknown;
+  if (lengthOf(output) === 0) return undefined;
+  let outcome: boolean | Promise<boolean>;
   try {
-    if (await codec(engine, stored, output)) return;
+    outcome = codec(engine, stored, output);
   } catch (error) {
-    cause = error;
+    refuse(error);
   }
+  if (typeof outcome !== 'boolean') return outcome.then((isSound) => (isSound ? undefined : refuse()), refuse);
+  return outcome ? undefined : refuse();
+}
+
+function refuse(cause?: unknown): never {
   const detail = cause === undefined ? '' : ` (${messageOf(cause)})`;
   throw Object.assign(damaged(`a page does not decompress to its stated size${detail}`), { cause });
 }
@@ -89,13 +96,21 @@ async function gzip(engine: Engine, stored: ByteRange, output: ByteRange): Promi
   return written === output.end;
 }
 
-async function zstd(engine: Engine, stored: ByteRange, output: ByteRange): Promise<boolean> {
+let newHasher: (() => Hasher) | undefined;
+
+function zstd(engine: Engine, stored: ByteRange, output: ByteRange): boolean | Promise<boolean> {
+  if (!newHasher) {
+    return loadHasher().then((loaded) => {
+      newHasher = loaded;
+      return zstd(engine, stored, output);
+    });
+  }
   const input = { ...stored, bytes: engine.bytes };
   const room = { ...output, history: output.start };
   while (input.start < input.end) {
     const header = readFrameHeader(input);
     if ('skipBytes' in header) input.start += header.skipBytes;
-    else decodeFrame(await Frame.start(engine, input, header), room);
+    else decodeFrame(new Frame(engine, input, header, newHasher), room);
   }
   return input.start === input.end && room.start === room.end;
 }

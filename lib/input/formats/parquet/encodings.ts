@@ -1,5 +1,6 @@
 /** The encodings that are decoded a whole page at a time. */
 import type { SchemaElement } from 'hyparquet';
+import { alpDecode } from 'hyparquet/src/alp.js';
 import { messageOf } from '../../../common/errors.js';
 import { CELL_LENGTH_MASK } from '../../../kernel/abi/cells.js';
 import type { Allocations } from '../../../kernel/allocations.js';
@@ -22,7 +23,7 @@ export interface DecodedValues extends ByteRange {
   lengths?: number;
 }
 
-export async function decodeValues(engine: Engine, memory: Allocations, page: EncodedValues): Promise<DecodedValues> {
+export function decodeValues(engine: Engine, memory: Allocations, page: EncodedValues): DecodedValues {
   const { encoding, element, count } = page;
   const { type } = element;
   const width = storedWidth(element);
@@ -88,8 +89,7 @@ class PageDecoder {
   }
 
   /** Few writers make these pages, so a library decodes them. */
-  async alp(type: 'FLOAT' | 'DOUBLE'): Promise<ByteRange> {
-    const { alpDecode } = await import('hyparquet/src/alp.js');
+  alp(type: 'FLOAT' | 'DOUBLE'): ByteRange {
     const { start, end, count } = this.#page;
     // A copy, so that a false length cannot reach the bytes around the page.
     const view = new DataView(this.#engine.bytes.slice(start, end).buffer);

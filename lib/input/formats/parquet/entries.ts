@@ -5,7 +5,7 @@ import type { ColumnUse } from '../reader.js';
 import { type Conversion, conversionOf, storedWidth } from './conversion.js';
 import { decodeValues, LENGTH_BYTES } from './encodings.js';
 import { ChunkFault, damaged } from './faults.js';
-import { cutPrefixed, type Page, type PageSource, readPage } from './pages.js';
+import { cutLevels, cutPrefixed, type Page, type PageSource, type StoredPage, takePage, unpackPage } from './pages.js';
 import type { ByteRange } from './ranges.js';
 
 /** Levels are decoded to u32s. */
@@ -52,14 +52,13 @@ export class EntryReader {
 
   /** Moves to the next page that has entries, and returns whether there is one. */
   async nextPage(): Promise<boolean> {
-    do {
+    const source = this.#source;
+    while (this.left === 0 && source.bytes.remaining > 0) {
       this.#pageMemory.release();
-      const page = await readPage(this.#source, this.#pageMemory);
-      if (!page) return false;
-      if (page.isDictionary) this.#loadDictionary(page);
-      else if (page.entryCount > 0) await this.#startPage(page);
-    } while (this.left === 0);
-    return true;
+      const stored = takePage(source);
+      await (typeof stored === 'number' ? source.bytes.load(source.engine, stored) : this.#unpack(stored));
+    }
+    return this.left > 0;
   }
 
   /** Keeps the page in hand until the batch is done with, since its cells point there. */
@@ -80,7 +79,20 @@ export class EntryReader {
   close(): void {
     if (this.#dictionary) this.#source.engine.exports.dropDictionary(this.#dictionary.cells);
     for (const memory of [this.batchMemory, this.#pageMemory, this.#chunkMemory]) memory.release();
-    this.#source.bytes.release();
+    this.#source.bytes.release(this.#source.engine);
+  }
+
+  #unpack(stored: StoredPage): Promise<void> | void {
+    if (stored.header.type === 'INDEX_PAGE') return;
+    const source = this.#source;
+    const { page, filled } = unpackPage(source, stored, this.#pageMemory);
+    const start = (): void => {
+      source.bytes.settle(source.engine);
+      cutLevels(source, stored.header, page);
+      if (page.isDictionary) this.#loadDictionary(page);
+      else if (page.entryCount > 0) this.#startPage(page);
+    };
+    return filled ? filled.then(start) : start();
   }
 
   /** Returns how many of the entries have a value. */
@@ -103,18 +115,18 @@ export class EntryReader {
     this.#source.engine.exports.holdDictionary(cells, size);
   }
 
-  async #startPage(page: Page): Promise<void> {
+  #startPage(page: Page): void {
     const { maxDefinition, maxRepetition } = this.#source.leaf;
     if (maxRepetition > 0) {
       this.repetitions = this.#takeEntries(page.entryCount, LEVEL_BYTES);
       this.#readRuns(this.#startRuns(page.repetitions, bitsOf(maxRepetition)), this.repetitions, page.entryCount);
     }
     this.#definitionRuns = this.#startRuns(page.definitions, bitsOf(maxDefinition));
-    this.#readValues = await this.#valueReader(page);
+    this.#readValues = this.#valueReader(page);
     this.left = page.entryCount;
   }
 
-  async #valueReader({ encoding, values, definitions, entryCount }: Page): Promise<ValueReader> {
+  #valueReader({ encoding, values, definitions, entryCount }: Page): ValueReader {
     const { engine, leaf } = this.#source;
     // A page of nulls may hold nothing at all, whatever its encoding.
     if (values.start === values.end) return this.#plainReader(values, this.batchMemory);
@@ -136,7 +148,7 @@ export class EntryReader {
     const present = this.#readDefinitions(runs, this.#takeEntries(entryCount, LEVEL_BYTES), entryCount);
     if (present === 0) return () => {};
     const encoded = { ...values, encoding, count: present, element: leaf.element };
-    const { lengths, ...decoded } = await decodeValues(engine, this.#pageMemory, encoded);
+    const { lengths, ...decoded } = decodeValues(engine, this.#pageMemory, encoded);
     return lengths ? this.#arrayReader(decoded.start, lengths) : this.#plainReader(decoded, this.batchMemory);
   }
 

@@ -12,7 +12,7 @@ import type { ByteRange } from './ranges.js';
 type PageHeader = ReturnType<typeof parquetHeader>;
 
 /** A header is short unless it carries long statistics. */
-const HEADER_GUESSES = [1 << 8, 1 << 14, 1 << 20, 1 << 24];
+const MAX_HEADER_BYTES = 1 << 24;
 /** So that any value in a page fits a cell. */
 const MAX_PAGE_BYTES = CELL_LENGTH_MASK;
 const LENGTH_BYTES = 4;
@@ -36,48 +36,41 @@ export interface PageSource {
   leaf: Leaf;
 }
 
-/** The chunk's next page, placed in `memory`; nothing at the chunk's end. */
-export async function readPage(source: PageSource, memory: Allocations): Promise<Page | undefined> {
-  while (source.bytes.remaining > 0) {
-    const page = await readBody(source, await readHeader(source.bytes), memory);
-    if (page) return page;
-  }
-  return undefined;
+/** A page as it is stored. */
+export interface StoredPage {
+  header: PageHeader;
+  body: ByteRange;
 }
 
-/** Nothing for a page that is only an index. */
-function readBody(source: PageSource, header: PageHeader, memory: Allocations): Promise<Page | undefined> {
-  const { bytes, engine } = source;
+/**
+ * Takes the chunk's next page if all of it is loaded, or else returns how many bytes to load first. All but the loading
+ * is synchronous, since a file can have thousands of small pages.
+ */
+export function takePage({ bytes, engine }: PageSource): StoredPage | number {
+  const reader = { view: bytes.peek(engine), offset: 0 };
+  const header = bytes.loadedBytes === 0 ? undefined : parseHeader(reader);
+  if (!header) {
+    if (bytes.loadedBytes < Math.min(bytes.remaining, MAX_HEADER_BYTES)) return 2 * bytes.loadedBytes;
+    throw damaged('a page header cannot be read');
+  }
   const length = checkedSize(header.compressed_page_size);
-  if (length > bytes.remaining) throw damaged('a page runs past the end of its column');
-  const start = engine.exports.allocate(length);
-  const unpack = (): Promise<Page> | undefined => {
-    if (typeof header.crc === 'number' && crcInKernel(engine, start, length) !== header.crc >>> 0) {
-      throw damaged('a page fails its checksum');
-    }
-    return header.type === 'INDEX_PAGE'
-      ? undefined
-      : unpackPage(source, header, { start, end: start + length }, memory);
-  };
-  return bytes
-    .moveTo(engine.span(start, length))
-    .then(unpack)
-    .finally(() => engine.exports.release(start));
+  if (reader.offset + length > bytes.remaining) throw damaged('a page runs past the end of its column');
+  if (reader.offset + length > bytes.loadedBytes) return reader.offset + length;
+  bytes.take(reader.offset);
+  const body = bytes.take(length);
+  if (typeof header.crc === 'number' && crcInKernel(engine, body.start, length) !== header.crc >>> 0) {
+    throw damaged('a page fails its checksum');
+  }
+  return { header, body };
 }
 
-async function readHeader(bytes: ChunkBytes): Promise<PageHeader> {
-  for (const guess of HEADER_GUESSES) {
-    const head = await bytes.peek(Math.min(guess, bytes.remaining));
-    const reader = { view: new DataView(head.buffer, head.byteOffset, head.length), offset: 0 };
-    try {
-      const header = parquetHeader(reader);
-      bytes.skip(reader.offset);
-      return header;
-    } catch {
-      if (head.length === bytes.remaining) break;
-    }
+/** Nothing if the header is damaged, or goes on past the reader's end. */
+function parseHeader(reader: { view: DataView; offset: number }): PageHeader | undefined {
+  try {
+    return parquetHeader(reader);
+  } catch {
+    return undefined;
   }
-  throw damaged('a page header cannot be read');
 }
 
 /** A damaged header can hold any type in any field. */
@@ -91,13 +84,12 @@ function checkedSize(size: unknown): number {
   throw new ChunkFault(`has a page of ${(MAX_PAGE_BYTES + 1) >> 20} MiB or more. Write the file with smaller pages`);
 }
 
-async function unpackPage(
-  source: PageSource,
-  header: PageHeader,
-  stored: ByteRange,
+/** Makes room for a page in `memory`. It is decompressed once `filled` settles, and is then ready for `cutLevels`. */
+export function unpackPage(
+  { engine, codec }: PageSource,
+  { header, body }: StoredPage,
   memory: Allocations,
-): Promise<Page> {
-  const { engine, codec, leaf } = source;
+): { page: Page; filled: Promise<void> | undefined } {
   const { type, data_page_header: v1, data_page_header_v2: v2, dictionary_page_header: dictionary } = header;
   const isDictionary = type === 'DICTIONARY_PAGE';
   const details = isDictionary ? dictionary : type === 'DATA_PAGE' ? v1 : type === 'DATA_PAGE_V2' ? v2 : undefined;
@@ -105,27 +97,35 @@ async function unpackPage(
   const length = checkedSize(header.uncompressed_page_size);
   const start = memory.take(length);
   const values = { start, end: start + length };
-  const page = { isDictionary, entryCount: checkedCount(details.num_values), encoding: details.encoding, values };
+  const entryCount = checkedCount(details.num_values);
+  const page = {
+    isDictionary,
+    entryCount,
+    encoding: details.encoding,
+    values,
+    repetitions: NO_BYTES,
+    definitions: NO_BYTES,
+  };
+  if (details !== v2) return { page, filled: decompressPage(codec, engine, body, values) };
 
-  if (details === v2) {
-    // Version 2 leaves its levels uncompressed, and gives their lengths in the header.
-    const repetitions = cut(values, checkedCount(v2.repetition_levels_byte_length));
-    const definitions = cut(values, checkedCount(v2.definition_levels_byte_length));
-    const levelBytes = values.start - start;
-    await decompressPage('UNCOMPRESSED', engine, cut(stored, levelBytes), { start, end: values.start });
-    const valueCodec = v2.is_compressed ? codec : 'UNCOMPRESSED';
-    await decompressPage(valueCodec, engine, stored, values);
-    return { ...page, repetitions, definitions };
-  }
-  await decompressPage(codec, engine, stored, values);
-  if (details !== v1) return { ...page, repetitions: NO_BYTES, definitions: NO_BYTES };
-  const cutLevels = (maxLevel: number, encoding: string) => {
+  // Version 2 leaves its levels uncompressed, and gives their lengths in the header.
+  page.repetitions = cut(values, checkedCount(v2.repetition_levels_byte_length));
+  page.definitions = cut(values, checkedCount(v2.definition_levels_byte_length));
+  const levels = cut(body, values.start - start);
+  engine.bytes.copyWithin(start, levels.start, levels.end);
+  return { page, filled: decompressPage(v2.is_compressed ? codec : 'UNCOMPRESSED', engine, body, values) };
+}
+
+/** In version 1, the levels are compressed with the values, and lead them. */
+export function cutLevels({ engine, leaf }: PageSource, { type, data_page_header: v1 }: PageHeader, page: Page): void {
+  if (type !== 'DATA_PAGE' || !v1) return;
+  const cutKind = (maxLevel: number, encoding: string) => {
     if (maxLevel === 0) return NO_BYTES;
     if (encoding !== 'RLE') throw unsupported(`the ${encoding ?? 'unknown'} encoding of levels`);
-    return cutPrefixed(engine, values);
+    return cutPrefixed(engine, page.values);
   };
-  const repetitions = cutLevels(leaf.maxRepetition, v1.repetition_level_encoding);
-  return { ...page, repetitions, definitions: cutLevels(leaf.maxDefinition, v1.definition_level_encoding) };
+  page.repetitions = cutKind(leaf.maxRepetition, v1.repetition_level_encoding);
+  page.definitions = cutKind(leaf.maxDefinition, v1.definition_level_encoding);
 }
 
 /** Takes `length` bytes off the front of `range`. */
