@@ -59,7 +59,10 @@ export function withInputFlags(command: Command): Command {
     .addOption(listOption('--columns <names>', 'names for a file with no header'))
     .option('--separator <character>', 'the character between fields; detected by default', spelledTab)
     .option('--encoding <name>', 'such as windows-1252; detected by default')
-    .addOption(new Option('--decimal <mark>', 'the decimal mark in numbers; detected by default').choices(['.', ',']));
+    .addOption(new Option('--decimal <mark>', 'the decimal mark in numbers; detected by default').choices(['.', ',']))
+    .option('--log-format <format>', 'an Apache LogFormat or nginx log_format string')
+    .option('--unnest <path>', 'a list whose items are the rows')
+    .addOption(listOption('--nulls <texts>', 'texts that mean null'));
 }
 
 export function outOption(description: string): Option {

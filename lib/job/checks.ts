@@ -7,15 +7,14 @@ import { derivationsOf, namesReadBy } from './definitions.js';
 import type { JobFile } from './file.js';
 import { type Dimension, PERIODS, type Schema } from './schema.js';
 
-function zoneOf({ time }: JobFile): string {
-  const zone = time?.zone ?? 'UTC';
+export function checkZone(zone: string, field: string): string {
   try {
     // Loading the zone database takes longer than all the rest of start-up.
     if (zone !== 'UTC') new Intl.DateTimeFormat('en-US', { timeZone: zone });
     return zone;
   } catch {
     const advice = suggest(zone, Intl.supportedValuesOf('timeZone'), 'Give an IANA name, such as "America/New_York".');
-    throw new UsageError(`time.zone: ${quote(zone)} is not a zone. ${advice}`);
+    throw new UsageError(`${field}: ${quote(zone)} is not a zone. ${advice}`);
   }
 }
 
@@ -65,5 +64,10 @@ export function schemaOf(file: JobFile): Schema {
   });
   const metrics = metricsOf(file);
   checkNames(dimensions, metrics);
-  return { zone: zoneOf(file), dimensions, metrics, ...deriveOf(file, dimensions, metrics) };
+  return {
+    zone: checkZone(file.time?.zone ?? 'UTC', 'time.zone'),
+    dimensions,
+    metrics,
+    ...deriveOf(file, dimensions, metrics),
+  };
 }

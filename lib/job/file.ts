@@ -6,6 +6,7 @@ import { METRIC_KINDS, type MetricField } from '../metrics/index.js';
 import { INPUT_FORMATS } from './input-options.js';
 
 const MAX_ROLLUPS = MAX_GRAINS - 1;
+const MAX_NULLS = 64;
 const MAX_SHARDS = 4096;
 const MAX_LOOK_BACK_DAYS = 31;
 
@@ -29,6 +30,9 @@ const inputShape = z.strictObject({
   separator: optional(z.string().check(z.length(1)), 'The character between fields. Detected when absent.'),
   encoding: optional(text, 'The text encoding, such as windows-1252. Detected when absent.'),
   decimal: optional(z.enum(['.', ',']), 'The decimal mark in numbers. Detected when absent.'),
+  logFormat: optional(text, 'An Apache LogFormat or nginx log_format string, pasted as it is.'),
+  unnest: optional(text, "The path of a list. Each item is a row, and the record's other fields repeat."),
+  nulls: optional(z.array(z.string()).check(z.maxLength(MAX_NULLS)), 'Texts that mean null, in any column.'),
   where: optional(text, 'Keep only the rows that pass this condition.'),
   maxBadRows: optional(whole(0), 'How many malformed rows a batch may skip. Default 0.'),
   allowEmpty: optional(z.boolean(), 'Publish a batch with no input as empty, and do not fail.'),
@@ -50,6 +54,7 @@ export const jobFileShape = z.strictObject({
       column: optional(text, "The column that puts a row on a day. Default: the batch's date."),
       zone: optional(text, 'The IANA zone that days are cut in. Default UTC.'),
       format: optional(text, 'How times are written. Detected when absent.'),
+      writtenIn: optional(text, 'The IANA zone of times that name none. Default: time.zone.'),
     }),
   ),
   derive: optional(z.record(text, text), 'New columns, each made by an expression, by name.'),

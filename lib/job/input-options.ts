@@ -10,6 +10,10 @@ export const INPUT_FORMATS = [
   'combined',
   'cloudfront',
   'alb',
+  'w3c',
+  's3-access',
+  'elb',
+  'vpc-flow',
 ] as const;
 export type InputFormat = (typeof INPUT_FORMATS)[number];
 
@@ -23,10 +27,18 @@ export interface InputOptions {
   encoding?: string;
   /** The decimal mark in sums. */
   decimal?: '.' | ',';
+  /** An Apache `LogFormat` or an nginx `log_format`. */
+  logFormat?: string;
+  /** The path of a list whose items are the rows. */
+  unnest?: string;
+  /** Texts that mean null. */
+  nulls?: string[];
 }
 
 export interface TimeOptions {
   column: string;
   zone: string;
   format?: string;
+  /** The zone of times that name none. Default: `zone`. */
+  writtenIn?: string;
 }

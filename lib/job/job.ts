@@ -4,11 +4,12 @@ import { dirname, resolve } from 'node:path';
 import { messageOf, quote, suggest, UsageError } from '../common/errors.js';
 import { DEFAULT_DISTINCT_TYPE, keepsIds } from '../metrics/index.js';
 import type { Location } from '../storage/storage.js';
-import { schemaOf } from './checks.js';
+import { checkZone, schemaOf } from './checks.js';
 import { type JobFile, jobFileShape, metricShape } from './file.js';
 import type { InputOptions, TimeOptions } from './input-options.js';
 import { describeIssues } from './issues.js';
 import { inputLocation, storeLocation } from './locations.js';
+import { parseLogFormat } from './log-format.js';
 import type { Dataset, Schema } from './schema.js';
 import { parseTimeFormat } from './time-format.js';
 
@@ -78,8 +79,31 @@ function overlapsOf(file: JobFile, { metrics }: Schema, dimensions: readonly str
 
 function inputOf({ input }: JobFile, baseFolder: string): Job['input'] {
   const { format, columns, separator, encoding, decimal, where, maxBadRows = 0, allowEmpty = false } = input;
+  const { logFormat, unnest, nulls } = input;
+  if (logFormat !== undefined) {
+    const isCombined = (format ?? 'combined') === 'combined';
+    if (!isCombined || (columns ?? separator ?? unnest) !== undefined) {
+      throw new UsageError(
+        'input.logFormat cannot go with input.format, input.columns, input.separator or input.unnest.',
+      );
+    }
+    parseLogFormat(logFormat);
+  }
   const path = inputLocation(input.path, baseFolder);
-  return { path, format, columns, separator, encoding, decimal, where, maxBadRows, allowEmpty };
+  return {
+    path,
+    format,
+    columns,
+    separator,
+    encoding,
+    decimal,
+    logFormat,
+    unnest,
+    nulls,
+    where,
+    maxBadRows,
+    allowEmpty,
+  };
 }
 
 function timeOf({ time }: JobFile, zone: string): TimeOptions | undefined {
@@ -87,7 +111,9 @@ function timeOf({ time }: JobFile, zone: string): TimeOptions | undefined {
     if (time.column === undefined) throw new UsageError('time.format needs time.column.');
     parseTimeFormat(time.format);
   }
-  return time?.column === undefined ? undefined : { column: time.column, zone, format: time.format };
+  const writtenIn = time?.writtenIn === undefined ? undefined : checkZone(time.writtenIn, 'time.writtenIn');
+  if (writtenIn !== undefined && time?.column === undefined) throw new UsageError('time.writtenIn needs time.column.');
+  return time?.column === undefined ? undefined : { column: time.column, zone, format: time.format, writtenIn };
 }
 
 /** Checks a job given as JSON. Relative paths start at `baseFolder`. */

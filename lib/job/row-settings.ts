@@ -7,8 +7,8 @@ import type { Dataset, Schema } from './schema.js';
 /** A job, as far as these settings go. */
 export interface RowChoices {
   schema: Pick<Schema, 'derive'>;
-  input: { where?: string };
-  time?: { column: string; format?: string };
+  input: { where?: string; logFormat?: string; unnest?: string; nulls?: string[] };
+  time?: { column: string; format?: string; writtenIn?: string };
 }
 
 export interface RowSetting {
@@ -26,8 +26,15 @@ function meaningOfFilter(text: string): string {
 
 export const ROW_SETTINGS: readonly RowSetting[] = [
   { name: 'input.where', read: ({ input }) => input.where, meaningOf: meaningOfFilter },
+  { name: 'input.logFormat', read: ({ input }) => input.logFormat },
+  { name: 'input.unnest', read: ({ input }) => input.unnest },
+  {
+    name: 'input.nulls',
+    read: ({ input }) => (input.nulls?.length ? JSON.stringify(input.nulls.toSorted()) : undefined),
+  },
   { name: 'time.column', read: ({ time }) => time?.column },
   { name: 'time.format', read: ({ time }) => time?.format },
+  { name: 'time.writtenIn', read: ({ time }) => time?.writtenIn },
   { name: 'derive, for input.where', read: ({ input, schema }) => definitionsBehind(input, schema) },
   { name: 'derive, for time.column', read: ({ time, schema }) => time && definitionsBehind(time, schema) },
 ];

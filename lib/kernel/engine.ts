@@ -2,7 +2,7 @@ import type { Limit } from './abi/expressions.js';
 import { base64, type Exports } from './generated/engine.js';
 import { KernelInstance, lazyModule } from './instance.js';
 import { changeCase, foldWordCharacter, normalizeText } from './unicode.js';
-import { offsetsOf } from './zones.js';
+import { offsetsOf, wallOffsetsOf } from './zones.js';
 
 const engineModule = lazyModule(base64);
 
@@ -22,6 +22,8 @@ export class Engine extends KernelInstance<Exports> {
   /** Seconds that the job's zone is ahead of UTC at an instant. The kernel caches the answers. */
   zoneOffset: (seconds: number) => number = () => 0;
 
+  #writtenOffset: (seconds: number) => number = () => 0;
+
   constructor() {
     super(engineModule(), {
       host: {
@@ -30,13 +32,16 @@ export class Engine extends KernelInstance<Exports> {
         passLimit,
         normalizeText: (text: number, length: number, form: number, out: number, room: number) =>
           normalizeText(this.span(text, length), form, this.span(out, room)),
-        zoneOffset: (seconds: number) => this.zoneOffset(seconds),
+        zoneOffset: (seconds: number, isWritten: number) =>
+          (isWritten ? this.#writtenOffset : this.zoneOffset)(seconds),
       },
     });
   }
 
-  /** The zone that days are cut and hours are told in. */
-  setZone(zone: string): void {
+  /** The zone that days are cut and hours are told in, and that of times which name none. */
+  setZone(zone: string, writtenIn = zone): void {
+    this.#writtenOffset = wallOffsetsOf(writtenIn);
+    this.exports.setWrittenZone(writtenIn !== zone, writtenIn === 'UTC');
     this.zoneOffset = offsetsOf(zone);
     this.exports.setZone(zone === 'UTC');
   }

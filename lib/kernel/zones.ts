@@ -10,3 +10,14 @@ export function offsetsOf(zone: string): (seconds: number) => number {
     return sign === '+' ? size : -size;
   };
 }
+
+const DAY_SECONDS = 86_400;
+
+/** The same by the zone's own clock. A time that came twice, or was skipped, has the offset from before the change. */
+export function wallOffsetsOf(zone: string): (seconds: number) => number {
+  const offsetAt = offsetsOf(zone);
+  return (seconds) => {
+    const [before, after] = [offsetAt(seconds - DAY_SECONDS), offsetAt(seconds + DAY_SECONDS)];
+    return offsetAt(seconds - before) !== before && offsetAt(seconds - after) === after ? after : before;
+  };
+}

@@ -6,7 +6,7 @@ import { encodeJson, readJson } from '../store/json.js';
 import type { RunName } from '../store/layout.js';
 import type { AbsentColumn, Grain, RowStatistics } from '../store/manifest.js';
 import { summaryIfPublished } from './commit/summary.js';
-import { checkAbsentColumns } from './map/absent-columns.js';
+import { checkAbsentColumns, checkList } from './map/absent-columns.js';
 import { BatchColumns } from './map/columns.js';
 import { addTallies, checkBadRowLimit, emptyTally, rowCountsOf, type Tally } from './map/tally.js';
 import { verifyMaps } from './map/verify.js';
@@ -105,6 +105,7 @@ function checkRows(context: Context, batch: string, tally: Tally, reports: reado
   const input = inputOfBatch(context, batch);
   const withRows = reports.filter((report) => report.tally.rows > 0);
   if (withRows.length === 0) {
+    checkList(context.job.input.unnest, reports, input);
     if (allowEmpty) return [];
     throw new DataError(
       `The input at ${input} is empty: it has no rows. To publish an empty batch, set input.allowEmpty.`,

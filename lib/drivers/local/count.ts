@@ -34,6 +34,9 @@ export interface CountOptions extends Pick<RunOptions, 'workers' | 'signal' | 'o
   separator?: string;
   encoding?: string;
   decimal?: InputOptions['decimal'];
+  logFormat?: string;
+  unnest?: string;
+  nulls?: string[];
   where?: string;
   /** New columns, each made by an expression, by name. */
   derive?: Record<string, string>;
@@ -56,6 +59,9 @@ const OPTION_NAMES = optionNames<CountOptions>({
   separator: true,
   encoding: true,
   decimal: true,
+  logFormat: true,
+  unnest: true,
+  nulls: true,
   where: true,
   derive: true,
   maxBadRows: true,
@@ -91,11 +97,22 @@ function checkedOptions(options: CountOptions): CountOptions {
 
 function jobFileOf(path: string, store: string, options: CountOptions): JobFile {
   const { id, by = [], time, zone, timeFormat, type = DEFAULT_DISTINCT_TYPE, lgK, idType } = options;
-  const { inputFormat: format, columns, separator, encoding, decimal, where, maxBadRows } = options;
+  const {
+    inputFormat: format,
+    columns,
+    separator,
+    encoding,
+    decimal,
+    logFormat,
+    unnest,
+    nulls,
+    where,
+    maxBadRows,
+  } = options;
   const dimensions = by.map((column) => ({ name: storedName(column, options), column }));
   return {
     name: 'count',
-    input: { path, format, columns, separator, encoding, decimal, where, maxBadRows },
+    input: { path, format, columns, separator, encoding, decimal, logFormat, unnest, nulls, where, maxBadRows },
     store,
     time: { column: time, zone, format: timeFormat },
     derive: options.derive,

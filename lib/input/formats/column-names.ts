@@ -41,6 +41,11 @@ export function matchingColumns(wanted: string, names: readonly string[]): numbe
   return [];
 }
 
+/** Whether `column` is the list of `input.unnest` or a field of its items, in any spelling. */
+export function isInList(column: string, list: string): boolean {
+  return matchingColumns(list, [column.split('.', list.split('.').length).join('.')]).length > 0;
+}
+
 /** The position of `wanted` among a file's names, if it is there. Two that fit equally well are refused. */
 export function findColumn(wanted: string, names: readonly string[], location: Location): number | undefined {
   const matches = matchingColumns(wanted, names);

@@ -3,8 +3,10 @@ import type { InputFormat, InputOptions } from '../../job/input-options.js';
 import type { Location } from '../../storage/storage.js';
 import { matchingColumns } from './column-names.js';
 import { delimitedLayout } from './text/delimited.js';
-import { jsonLayout } from './text/json.js';
-import { albLayout, cloudFrontLayout, combinedLayout, plainLinesLayout } from './text/logs.js';
+import { jsonLayout } from './text/json/layout.js';
+import { cloudFrontLayout, FLOW_HEADER, flowLayout, w3cLayout } from './text/logs/headed.js';
+import { albLayout, combinedLayout, elbLayout, plainLinesLayout, s3AccessLayout } from './text/logs/servers.js';
+import { templateLayout } from './text/logs/template.js';
 import type { Head } from './text/open.js';
 import type { TextLayout } from './text/scanner.js';
 
@@ -19,14 +21,23 @@ const LAYOUTS: Record<TextFormat, (head: Head, options: InputOptions, wanted: st
   combined: combinedLayout,
   cloudfront: cloudFrontLayout,
   alb: albLayout,
+  w3c: w3cLayout,
+  's3-access': s3AccessLayout,
+  elb: elbLayout,
+  'vpc-flow': flowLayout,
 };
 
 /** How each format starts. A log's first line may have been cut by rotation, so its second counts too. */
 const SIGNATURES: [TextFormat, RegExp][] = [
   ['json', /^\s*(\[\s*)?\{\s*("|\}\s*($|[\]{,]))|^\s*\[\s*\]\s*$/],
-  ['cloudfront', /^(#Version:.*\s+)?#Fields:/],
-  ['combined', /^\s*(.*[\r\n]+)?[^\s,;"]+ \S+ \S+ \[\d\d\/\w{3}\/\d{4}:[^\]]+\] "/],
+  ['cloudfront', /^(#Version:.*\s+)?#Fields:.*(\s*$|\s+(#.*\s+)*.*\t)/],
+  ['w3c', /^(#.*\s+)*#Fields:/],
+  ['combined', /^\s*(.*[\r\n]+)?[^\s,;"]+ (\S+ ){2,3}\[\d\d\/\w{3}\/\d{4}:[^\]]+\] "/],
+  ['s3-access', /^\s*(.*[\r\n]+)?[^\s,;"]+ \S+ \[\d\d\/\w{3}\/\d{4}:[^\]]+\] \S+ \S+ \S+ [A-Z\d]+\.\S+ /],
   ['alb', /^\s*(.*[\r\n]+)?[a-z2]+ \d{4}-\d\d-\d\dT\S+ app\//],
+  ['elb', /^\s*(.*[\r\n]+)?\d{4}-\d\d-\d\dT\S+Z \S+ \S+:\d+ \S+ (-?[\d.]+ ){3}/],
+  ['vpc-flow', FLOW_HEADER],
+  ['vpc-flow', /^\s*(.*[\r\n]+)?2 (\d{12}|unknown) eni-\w+ (\S+ ){7}\d{10} \d{10} /],
 ];
 const SIGNATURE_BYTES = 1 << 12;
 
@@ -56,6 +67,13 @@ export function layoutOf(head: Head, options: InputOptions, wanted: string[]): T
   const binary = BINARY_FORMATS.find(([, signature]) => signature.test(start));
   if (binary) throw new DataError(`${head.location} is ${binary[0]}. Give the data as Parquet, CSV or JSON files.`);
 
+  const layout = chooseLayout(start, head, options, wanted);
+  if (options.unnest === undefined || layout.lists) return layout;
+  throw new DataError(`${head.location} is ${layout.format}, which has no lists for input.unnest.`);
+}
+
+function chooseLayout(start: string, head: Head, options: InputOptions, wanted: string[]): TextLayout {
+  if (options.logFormat !== undefined) return templateLayout(head, options.logFormat);
   const format = options.format ?? detectFormat(start, head, options);
   if (format !== undefined && format !== 'parquet') return LAYOUTS[format](head, options, wanted);
   const table = delimitedLayout(head, options, wanted);

@@ -1,6 +1,7 @@
 import { DataError } from '../../common/errors.js';
 import type { InputFormat } from '../../job/input-options.js';
 import { isCalledParquet, layoutOf, startsAsParquet } from './detect.js';
+import { readWithNulls } from './nulls.js';
 import type { InputObject, InputSource, RowSink, Split, SplitOutcome } from './reader.js';
 import { PIECE_BYTES } from './text/buffer.js';
 import { openText } from './text/open.js';
@@ -12,12 +13,18 @@ import { TotalsWatch } from './text/totals.js';
  * Reads the records of one split into `sink`. In the split that starts the object, lines count from the object's
  * start; in any other, from its first record. `pieceBytes` is how much text to hold at a time.
  */
-export async function readSplit(
+export function readSplit(
   source: InputSource,
   split: Split,
   sink: RowSink,
-  pieceBytes = PIECE_BYTES,
+  pieceBytes?: number,
 ): Promise<SplitOutcome> {
+  // A record that holds many rows is long, and each time that one outgrows the piece it is read again.
+  const bytes = pieceBytes ?? PIECE_BYTES * (source.options.unnest === undefined ? 1 : 8);
+  return readWithNulls(source, sink, (ownSource, ownSink) => readFormat(ownSource, split, ownSink, bytes));
+}
+
+async function readFormat(source: InputSource, split: Split, sink: RowSink, pieceBytes: number): Promise<SplitOutcome> {
   const text = await openObject(source, split.object, split.start === 0 ? split.end : 0);
   if (text === 'parquet') return (await import('./parquet/read.js')).readParquetSplit(source, split, sink);
   const isTable = text.layout.format === 'csv' || text.layout.format === 'tsv';

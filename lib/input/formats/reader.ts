@@ -66,6 +66,18 @@ export interface RowSink {
   begin(firstRecord: number): void;
 }
 
+/** `sink`, with another way to take rows. */
+export function withAccept(sink: RowSink, accept: RowSink['accept'], cells = sink.cells): RowSink {
+  return {
+    engine: sink.engine,
+    cells,
+    accept,
+    reject: (row) => sink.reject(row),
+    advance: (bytes) => sink.advance(bytes),
+    begin: (firstRecord) => sink.begin(firstRecord),
+  };
+}
+
 export interface SplitOutcome {
   /** The offset of the first record at or past the split's end: where the next split must have begun. */
   nextRecord: number;

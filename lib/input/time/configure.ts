@@ -13,7 +13,7 @@ export interface TimeHints {
 export function configureTime(engine: Engine, time: Omit<TimeOptions, 'column'>, hints: TimeHints): void {
   const format = time.format ?? hints.format;
   const { unit, order, pattern } = format === undefined ? {} : parseTimeFormat(format);
-  engine.setZone(time.zone);
+  engine.setZone(time.zone, time.writtenIn);
   engine.exports.setDateOrder(order ?? DateOrder.Unsettled, time.format === undefined);
   engine.exports.setTimeFormat(unit ?? TimeUnit.Detected, pattern ? engine.copyIn(pattern) : 0);
 }

@@ -20,10 +20,12 @@ export enum CellKind {
   Integer = 2,
   /** An i64 of seconds since 1970 UTC. Only in a column used for time alone. */
   Instant = 3,
-  /** As Instant, but read off a wall clock in the job's own zone. */
+  /** As Instant, but read off a wall clock that names no zone. */
   WallClock = 4,
   /** An i64 of digits, then an i32 of how many are decimal places. Only in a column used for amounts alone. */
   Decimal = 5,
+  /** As WallClock, for the midnight of a date that has no time of day. */
+  Date = 6,
 }
 
 export const DECIMAL_PLACES = 8;

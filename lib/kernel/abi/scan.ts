@@ -2,6 +2,8 @@
 
 export const MAX_RECORD_BYTES = 16 << 20;
 export const MAX_JSON_DEPTH = 512;
+/** In place of a JSON node's column: its value is the list of `input.unnest`. */
+export const LIST_OF_ROWS = -2;
 
 /** Why a scanner returned. */
 export enum ScanStop {
@@ -22,6 +24,11 @@ export enum ScanStop {
   TooLong = 12,
   /** The scanner may have gone some way past it. */
   ChangedHeader = 13,
+  NotAList = 14,
+  /** The list of rows comes twice, or lies in another list. */
+  NotOneList = 15,
+  /** No fault: the scanner stands at the closing bracket of a list that it was told to enter. */
+  LongListEnd = 16,
 }
 
 /** How the bytes of a cell become UTF-8. */
@@ -44,6 +51,16 @@ export enum FieldPart {
   Port = 5,
   /** This field, a date, and the next, a time in UTC, as one ISO 8601 timestamp. */
   DateAndTime = 6,
+  /** The first IP address of a list. With none, the column keeps what an earlier pick gave it. */
+  FirstAddress = 7,
+  /** The two parts of `example.com/a`. */
+  BeforePath = 8,
+  FromPath = 9,
+  /** The two parts of `/a?b=c`. */
+  BeforeQuery = 10,
+  Query = 11,
+  /** The whole field, even if it is a dash. */
+  Verbatim = 12,
 }
 
 export enum LineLayout {
@@ -51,9 +68,43 @@ export enum LineLayout {
   Whole = 0,
   /** Fields end at a space, unless they are in quotes or square brackets. */
   Spaces = 1,
-  /** Fields end at a tab, and lines that start with `#` are comments. */
   Tabs = 2,
+  /** Fields end at a space, and quotes are text. */
+  Words = 3,
+  /** Fields end as a list of steps says. */
+  Template = 4,
+  /** The same, but the last field may also end with the line. */
+  OpenTemplate = 5,
 }
+
+export enum HeaderKind {
+  None = 0,
+  /** Lines that start with `#` are comments, and one that starts with `#Fields:` names the fields. */
+  Directive = 1,
+  /** A line of lower-case names. */
+  Names = 2,
+}
+
+/** Where a template's text does not end the field before it. */
+export enum FieldEnd {
+  Plain = 0,
+  /** After a backslash. */
+  Quoted = 1,
+  /** Between the items of `a, b : c`. */
+  List = 2,
+}
+
+/**
+ * A step of a template is the fixed text that follows a field. `inner` is how often the field itself holds that text.
+ *
+ *   0      4        8          12      16
+ *   | text | length | FieldEnd | inner |
+ */
+export const STEP_TEXT = 0;
+export const STEP_LENGTH = 4;
+export const STEP_END = 8;
+export const STEP_INNER = 12;
+export const STEP_BYTES = 16;
 
 export enum JsonLayout {
   /** Objects, each on one line, with or without line ends between them. */
@@ -64,7 +115,8 @@ export enum JsonLayout {
 }
 
 /**
- * A pick sends one field of each record to one column. A list of picks is sorted by field and ends with field -1.
+ * A pick sends one field of each record to one column. A list of picks ends with field -1. It is sorted by field,
+ * but for a template.
  *
  *   0       4        8      12
  *   | field | column | part |

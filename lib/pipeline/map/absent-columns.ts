@@ -51,3 +51,11 @@ export function checkAbsentColumns(columns: BatchColumns, outcome: SplitOutcome,
     .map((name) => ({ name, near: nearTo(name) }))
     .filter(({ name, near }) => near !== undefined || unmet.some(({ names }) => names.includes(name)));
 }
+
+/** For a batch with no rows: throws if it has records, and none of them has the list of `input.unnest`. */
+export function checkList(list: string | undefined, outcomes: readonly SplitOutcome[], input: string): void {
+  const names = outcomes.flatMap(({ otherColumns }) => otherColumns);
+  if (list === undefined || names.length === 0 || !outcomes.every((own) => own.absentColumns.includes(list))) return;
+  const lists = new Set(names.map((name) => name.split('.', list.split('.').length).join('.')));
+  throw new MissingColumnError(list, [`No record at ${input} has the list ${quote(list)}.`, suggest(list, [...lists])]);
+}

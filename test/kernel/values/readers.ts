@@ -10,9 +10,9 @@ const VALUE_BYTES = 1024;
  * The kernel's readers, a value at a time. A value is text, bytes, a bigint (an Integer cell) or `{kind, count}`.
  * A fault comes back as its name.
  */
-export function valueReaders({ zone = 'UTC', format, hints = {}, mark = DecimalMark.LikelyPoint } = {}) {
+export function valueReaders({ zone = 'UTC', format, writtenIn, hints = {}, mark = DecimalMark.LikelyPoint } = {}) {
   const engine = startEngine();
-  configureTime(engine, { column: 'time', zone, format }, hints);
+  configureTime(engine, { column: 'time', zone, format, writtenIn }, hints);
   engine.exports.setDecimalMark(mark);
   const [cell, out, pointer] = [8, 16, VALUE_BYTES].map((bytes) => engine.exports.allocate(bytes));
 

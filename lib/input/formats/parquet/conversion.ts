@@ -121,6 +121,7 @@ function cellKindOf(
 ): CellKind {
   if (meaning === Meaning.Date || meaning === Meaning.Timestamp || meaning === Meaning.JulianTimestamp) {
     if (uses.some((use) => use !== 'time')) return CellKind.Text;
+    if (meaning === Meaning.Date) return CellKind.Date;
     return isUtc ? CellKind.Instant : CellKind.WallClock;
   }
   const fitsLong = (meaning === Meaning.Signed && scale === 0) || (meaning === Meaning.Unsigned && type === 'INT32');

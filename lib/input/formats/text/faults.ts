@@ -70,6 +70,13 @@ export function describeFault(
       };
     case ScanStop.LoneSurrogate:
       return { cause: 'invalid Unicode escape', detail: `${column} holds half of a surrogate pair: ${here}` };
+    case ScanStop.NotAList:
+      return { cause: 'no list to unnest', detail: `input.unnest names something else in ${record}` };
+    case ScanStop.NotOneList:
+      return {
+        cause: 'more than one list to unnest',
+        detail: `the list of input.unnest comes twice, or lies inside another list, in ${record}`,
+      };
     case ScanStop.LogSyntax:
       return { cause: 'malformed log line', detail: `expected ${expectedFields}: ${record}` };
     case ScanStop.ChangedHeader:

@@ -1,11 +1,11 @@
 import { DataError } from '../../../common/errors.js';
 import type { InputOptions } from '../../../job/input-options.js';
 import { type CellEncoding, MAX_RECORD_BYTES } from '../../../kernel/abi/scan.js';
-import type { Location } from '../../../storage/storage.js';
+import type { ByteReader, Location } from '../../../storage/storage.js';
 import { compressionOf, decompress, SIGNATURE_BYTES } from '../compression/index.js';
-import type { InputObject } from '../reader.js';
+import type { InputObject, InputSource } from '../reader.js';
 import { checkGuess, chooseEncoding, ENCODING_SIGNATURE_BYTES, transcode } from './encoding.js';
-import { PeekableReader, type StoredReader } from './readers.js';
+import { PeekableReader, StoredReader } from './readers.js';
 
 const HEAD_BYTES = 1 << 16;
 /** A title, a header and a few rows. */
@@ -55,6 +55,27 @@ export async function openText(stored: StoredReader, object: InputObject, option
     await reader.close();
     throw error;
   }
+}
+
+/** A second reader of the text that `first` is reading. Compressed text is unpacked again from its start. */
+export async function openTextAt(
+  { storage, options }: InputSource,
+  object: InputObject,
+  first: OpenText,
+  offset: number,
+): Promise<ByteReader> {
+  if (first.isAsStored) return new StoredReader(storage, object, offset, object.size);
+  const { reader } = await openText(new StoredReader(storage, object, 0, object.size), object, options);
+  const passed = new Uint8Array(HEAD_BYTES);
+  try {
+    for (let left = offset, count = 1; left > 0 && count > 0; left -= count) {
+      count = await reader.read(passed.subarray(0, Math.min(left, passed.length)));
+    }
+  } catch (error) {
+    await reader.close();
+    throw error;
+  }
+  return reader;
 }
 
 async function readHead(reader: PeekableReader, location: Location, encoding: CellEncoding): Promise<Head> {

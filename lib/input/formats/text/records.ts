@@ -1,8 +1,10 @@
+import { DataError } from '../../../common/errors.js';
 import { BATCH_ROWS } from '../../../kernel/abi/cells.js';
 import { MAX_RECORD_BYTES, ScanStop } from '../../../kernel/abi/scan.js';
 import type { Engine } from '../../../kernel/engine.js';
+import type { Location } from '../../../storage/storage.js';
 import type { ConstantColumns } from '../folder-columns.js';
-import type { RowPlace, RowSink } from '../reader.js';
+import type { BadRow, RowPlace, RowSink } from '../reader.js';
 import type { TextBuffer } from './buffer.js';
 import { describeFault, type Fault } from './faults.js';
 import type { Scanner } from './scanner.js';
@@ -16,6 +18,7 @@ export class RecordPump {
   /** Line ends passed so far. */
   lines = 0;
   readonly #kernel: Engine['exports'];
+  #isInLongList = false;
 
   constructor(
     private readonly buffer: TextBuffer,
@@ -24,6 +27,7 @@ export class RecordPump {
     private readonly columns: string[],
     /** What a row holds in the columns that its record does not fill. */
     private readonly defaults: ConstantColumns,
+    private readonly location: Location,
   ) {
     this.#kernel = sink.engine.exports;
   }
@@ -48,7 +52,7 @@ export class RecordPump {
 
   /** Reads the records that start before the offset `splitEnd`, and stops at the start of the next. */
   async readUntil(splitEnd: number, onPiece?: () => void): Promise<void> {
-    const { buffer, sink } = this;
+    const { buffer, scanner, sink } = this;
     for (;;) {
       const from = buffer.position;
       const firstLine = this.lines + 1;
@@ -61,23 +65,46 @@ export class RecordPump {
       buffer.position = this.#kernel.scanPosition();
       this.lines += this.#kernel.scanLines();
       // Rows below a changed header are misread, and their faults would hide the cause.
-      if (rows > 0 && stop !== ScanStop.ChangedHeader)
+      if (rows > 0 && (stop !== ScanStop.ChangedHeader || scanner.followHeader))
         await sink.accept(rows, (row) => placeAt(this.#kernel.scanRowStart(row)));
 
       if (stop === ScanStop.Enough) {
-        if (buffer.offset >= splitEnd) return;
+        if (buffer.offset >= splitEnd && !scanner.isInsideRecord?.()) return;
+      } else if (stop === ScanStop.LongListEnd) {
+        this.#passEnvelope(await scanner.longRecord?.leave(buffer));
+        this.#isInLongList = false;
+      } else if (stop === ScanStop.ChangedHeader && scanner.followHeader) {
+        const header = this.#kernel.scanFaultRecord();
+        scanner.followHeader(Buffer.from(sink.engine.span(header, buffer.position - header)).toString('latin1'));
       } else if (stop !== ScanStop.Starved) {
         const record = this.#kernel.scanFaultRecord();
         await this.#reject(stop, record, this.#kernel.scanFaultAt(), placeAt(record));
       } else if (buffer.isLast) {
         return;
       } else if (buffer.isFull) {
-        await this.#reject(ScanStop.TooLong, buffer.position, buffer.position, placeAt(buffer.position));
+        const entered = this.#isInLongList ? undefined : await scanner.longRecord?.enter(buffer);
+        if (entered) this.#isInLongList = true;
+        else await this.#reject(ScanStop.TooLong, buffer.position, buffer.position, placeAt(buffer.position));
+        this.#passEnvelope(entered);
       } else {
         await buffer.refill();
         onPiece?.();
       }
     }
+  }
+
+  #passEnvelope({ lines, fault }: { lines: number; fault?: Fault } = { lines: 0 }): void {
+    if (fault)
+      this.#refuseLongRecord({ line: this.lines + 1, unit: 'line', ...describeFault(fault, this.columns, undefined) });
+    this.lines += lines;
+  }
+
+  /** Some of its items may have been counted, so it cannot be skipped. */
+  #refuseLongRecord(row: BadRow): never {
+    const limit = `${MAX_RECORD_BYTES >> 20} MiB`;
+    throw new DataError(
+      `${this.location}, line ${row.line}: ${row.cause}: ${row.detail}. A record of more than ${limit} cannot be skipped.`,
+    );
   }
 
   #scan(from: number, splitEnd: number, maxRows: number): number {
@@ -101,6 +128,7 @@ export class RecordPump {
     const fault: Fault = { stop, text, at: at - record, detail: this.#kernel.scanFaultDetail() };
     const row = { ...place, ...describeFault(fault, this.columns, scanner.expectedFields) };
     const isEndKnown = buffer.position > record;
+    if (!isEndKnown && this.#isInLongList) this.#refuseLongRecord(row);
     if (!isEndKnown) scanner.refuseToResume?.(row);
     sink.reject(row);
     // Only the line that opens a bad quote is lost, not all that the quote seems to hold.

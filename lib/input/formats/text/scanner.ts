@@ -2,13 +2,19 @@ import type { InputFormat } from '../../../job/input-options.js';
 import { type FieldPart, PICK_BYTES, PICK_COLUMN, PICK_FIELD, PICK_PART } from '../../../kernel/abi/scan.js';
 import type { Allocations } from '../../../kernel/allocations.js';
 import type { Engine } from '../../../kernel/engine.js';
+import type { ByteReader } from '../../../storage/storage.js';
 import type { BadRow } from '../reader.js';
+import type { LongRecord } from './json/long-record.js';
 
 /** What a text format makes of one object's head. */
 export interface TextLayout {
   format: InputFormat;
   /** The names of the columns, as far as the head shows them. */
   names: string[];
+  /** Further names for some of them. */
+  aliases?: string[];
+  /** The paths of the lists of objects, which `input.unnest` could name. */
+  lists?: string[];
   /** Whether each record names its own columns, so that one missing from `names` may yet turn up. */
   isOpenEnded: boolean;
   /** The offset of the first record. */
@@ -29,6 +35,10 @@ export interface KernelSetup {
   allocations: Allocations;
   /** The positions of the columns that are requested as aligned. */
   alignedColumns?: number[];
+  /** Opens a second reader of the text, at an offset. The caller closes it. */
+  openAt(offset: number): Promise<ByteReader>;
+  /** Readies one empty row, for text that ends at the address `end` and is not in the buffer. */
+  beginScan(end: number): void;
 }
 
 /** The kernel, set up for one object. All arguments are addresses. */
@@ -44,6 +54,13 @@ export interface Scanner {
   /** The columns that no record has named so far. */
   unseenColumns?(): string[];
   forgetSeenColumns?(): void;
+  /** Whether the last scan stopped among the rows of one record. */
+  isInsideRecord?(): boolean;
+  /** For a scanner that can stream a record which outgrows the buffer. */
+  longRecord?: LongRecord;
+  release?(): void;
+  /** Reads on by the names in this line, which has a character for each byte. */
+  followHeader?(line: string): void;
   /** Throws if no record can be found again after this one, whose end is unknown. */
   refuseToResume?(row: BadRow): void;
   /** Throws if the text must not end where it did. */
@@ -57,9 +74,13 @@ export interface FieldPick {
 }
 
 /** Returns the address of the picks, laid out for the kernel. */
-export function writePicks(allocations: Allocations, picks: FieldPick[]): number {
+export function writePicks(
+  allocations: Allocations,
+  picks: FieldPick[],
+  rankOf = ({ field }: FieldPick) => field,
+): number {
   const list = Buffer.alloc((picks.length + 1) * PICK_BYTES, -1);
-  for (const [index, pick] of picks.toSorted((a, b) => a.field - b.field).entries()) {
+  for (const [index, pick] of picks.toSorted((a, b) => rankOf(a) - rankOf(b)).entries()) {
     list.writeInt32LE(pick.field, index * PICK_BYTES + PICK_FIELD);
     list.writeInt32LE(pick.column, index * PICK_BYTES + PICK_COLUMN);
     list.writeInt32LE(pick.part, index * PICK_BYTES + PICK_PART);

@@ -1,14 +1,15 @@
 import { DecimalMark } from '../../../kernel/abi/values.js';
 import { Allocations } from '../../../kernel/allocations.js';
+import type { ByteReader } from '../../../storage/storage.js';
 import { matchingColumns, missingColumnError } from '../column-names.js';
 import { settleDecimalMark } from '../decimal-mark.js';
 import { ConstantColumns, folderColumns } from '../folder-columns.js';
 import type { ColumnRequest, InputSource, RowSink, Split, SplitOutcome } from '../reader.js';
 import { TextBuffer } from './buffer.js';
-import type { OpenText } from './open.js';
+import { type OpenText, openTextAt } from './open.js';
 import { StoredReader, TAIL_BYTES } from './readers.js';
 import { RecordPump } from './records.js';
-import type { TextLayout } from './scanner.js';
+import type { Scanner, TextLayout } from './scanner.js';
 
 /** An object that has been opened at its start, and recognised as text. */
 export interface TextObject extends OpenText {
@@ -42,13 +43,19 @@ export async function readTextSplit(
   const defaults = new ConstantColumns(sink);
   const reader = continuesHead ? text.reader : stored;
   const buffer = new TextBuffer(engine, reader, from, splitEnd + TAIL_BYTES / 2, pieceBytes);
+  let scanner: Scanner | undefined;
   try {
     const fromFolders = addDefaults(defaults, text, source.columns);
     engine.exports.setDecimalMark(decimalMarkOf(source, layout));
     engine.exports.setCellEncoding(head.encoding);
     const alignedColumns = source.columns.flatMap(({ isAligned }, column) => (isAligned ? column : []));
-    const scanner = layout.start({ engine, allocations, alignedColumns }, columns);
-    const pump = new RecordPump(buffer, scanner, sink, columns, defaults);
+    const beginScan = (end: number): void => {
+      engine.exports.beginScan(sink.cells, end, true);
+      defaults.fill(1);
+    };
+    const openAt = (offset: number): Promise<ByteReader> => openTextAt(source, object, text, offset);
+    scanner = layout.start({ engine, allocations, alignedColumns, openAt, beginScan }, columns);
+    const pump = new RecordPump(buffer, scanner, sink, columns, defaults, object.location);
     await buffer.refill();
     if (mustGuess) await pump.guessRecord();
     // No record starts before here, so this passes over only the space before the first.
@@ -67,6 +74,7 @@ export async function readTextSplit(
       otherColumns: unseen.length > 0 ? layout.names : [],
     };
   } finally {
+    scanner?.release?.();
     buffer.release();
     defaults.release();
     allocations.release();
@@ -97,7 +105,7 @@ function addDefaults(
   const fromFolders: string[] = [];
   for (const [column, request] of columns.entries()) {
     const { name } = request;
-    if (!layout.isOpenEnded && matchingColumns(name, layout.names).length > 0) continue;
+    if (!layout.isOpenEnded && matchingColumns(name, [...layout.names, ...(layout.aliases ?? [])]).length > 0) continue;
     const folder = folderNames[matchingColumns(name, folderNames).at(-1) ?? -1];
     if (folder !== undefined) fromFolders.push(name);
     else if (!layout.isOpenEnded) {

@@ -1,5 +1,5 @@
 import { DataError, quote } from '../../../common/errors.js';
-import type { RowSink } from '../reader.js';
+import { type RowSink, withAccept } from '../reader.js';
 import type { Head } from './open.js';
 
 const MAX_ROW_BYTES = 4096;
@@ -18,22 +18,15 @@ export class TotalsWatch {
     sink: RowSink,
     private readonly head: Head,
   ) {
-    const { engine, cells } = sink;
-    this.sink = {
-      engine,
-      cells,
-      accept: (rowCount, placeOf) => {
-        const start = engine.exports.scanRowStart(rowCount - 1);
-        const bytes = engine.span(start, Math.min(engine.exports.scanPosition() - start, MAX_ROW_BYTES));
-        [this.#lastRow = ''] = Buffer.from(bytes)
-          .toString()
-          .split(/[\r\n]/, 1);
-        return sink.accept(rowCount, placeOf);
-      },
-      reject: (row) => sink.reject(row),
-      advance: (bytes) => sink.advance(bytes),
-      begin: (firstRecord) => sink.begin(firstRecord),
-    };
+    const { engine } = sink;
+    this.sink = withAccept(sink, (rowCount, placeOf) => {
+      const start = engine.exports.scanRowStart(rowCount - 1);
+      const bytes = engine.span(start, Math.min(engine.exports.scanPosition() - start, MAX_ROW_BYTES));
+      [this.#lastRow = ''] = Buffer.from(bytes)
+        .toString()
+        .split(/[\r\n]/, 1);
+      return sink.accept(rowCount, placeOf);
+    });
   }
 
   /** For the split that reached the file's end. Counted as an event, a row of totals would double every sum. */

@@ -78,6 +78,11 @@ export function columnOf(node: usize): i32 {
   return load<i32>(node, NODE_COLUMN);
 }
 
+/** The node of a list of rows has one child, which is that of its items. */
+export function firstChild(node: usize): usize {
+  return load<usize>(load<usize>(node, NODE_FIRST_EDGE), EDGE_CHILD);
+}
+
 // @inline
 export function hasChildren(node: usize): bool {
   return load<usize>(node, NODE_FIRST_EDGE) !== 0;

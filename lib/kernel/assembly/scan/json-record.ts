@@ -1,10 +1,10 @@
 // Checks one JSON record in full, and stores the values that the job's paths lead to. As in json-tokens.ts, each step
 // returns the address after what it read, or 0 on a fault. A `node` of 0 means that nothing below is wanted.
 
-import { MAX_JSON_DEPTH, ScanStop } from '../../abi/scan';
+import { LIST_OF_ROWS, MAX_JSON_DEPTH, ScanStop } from '../../abi/scan';
 import { cellAddress, cellLength, cellPointer, isNull, NULL_CELL, textCell } from '../rows/cells';
 import { CLOSE_SQUARE, COLON, COMMA, isDigit, OPEN_SQUARE, SPACE } from '../values/characters';
-import { cells, lines } from './batch';
+import { cells, lines, setRowStart } from './batch';
 import { byteAt, QUOTE } from './bytes';
 import { UNREADABLE_CELL } from './encoding';
 import { appendToList, endItem, longestOf } from './json-lists';
@@ -12,6 +12,7 @@ import {
   alignedColumnsOf,
   childOf,
   columnOf,
+  firstChild,
   hasChildren,
   looseChildOf,
   matchesMemo,
@@ -50,6 +51,23 @@ let lastMemo: usize = 0;
 /** How many arrays enclose the value at hand. Inside any, a column collects a list. */
 let arrayDepth: i32 = 0;
 
+/** The list of `input.unnest` in the record at hand: its opening bracket or 0, how deep it lies, and its items' node. */
+export let listStart: usize = 0;
+export let listDepth: i32 = 0;
+export let itemNode: usize = 0;
+/** The row after those that its items have filled, and the first item that has none, or 0. */
+export let itemRows: i32 = 0;
+export let unreadItem: usize = 0;
+let maxItemRows: i32 = 0;
+
+/** Comes before each record whose items are rows (json/items.ts). */
+export function expectList(firstRow: i32, maxRows: i32): void {
+  listStart = 0;
+  unreadItem = 0;
+  itemRows = firstRow;
+  maxItemRows = maxRows;
+}
+
 // @inline
 export function readRecord(at: usize, root: usize, intoRow: i32): usize {
   row = intoRow;
@@ -57,6 +75,39 @@ export function readRecord(at: usize, root: usize, intoRow: i32): usize {
   arrayDepth = 0;
   valueFault = ScanStop.Enough;
   return byteAt(at) !== OPEN_BRACE ? readOtherValue(at, 0, 0) : readObject(at, root, 1);
+}
+
+/** Reads one item of the list of `input.unnest` as if it were a record. */
+export function readItem(at: usize, node: usize, depth: i32, intoRow: i32): usize {
+  row = intoRow;
+  arrayDepth = 0;
+  valueFault = ScanStop.Enough;
+  return readValue(at, node, depth);
+}
+
+/** The faults of items are their own, and the record goes on in its first row. */
+function readListOfRows(bracket: usize, node: usize, depth: i32): usize {
+  if (arrayDepth > 0 || listStart !== 0) noteValueFault(ScanStop.NotOneList, bracket, node);
+  if (valueFault !== ScanStop.Enough) return readArray(bracket, 0, depth);
+  const firstRow = row;
+  listStart = bracket;
+  listDepth = depth;
+  itemNode = firstChild(node);
+  let at = skipSpace(bracket + 1);
+  if (byteAt(at) === CLOSE_SQUARE) return at + 1;
+  for (;;) {
+    const isTaken = unreadItem === 0 && itemRows < maxItemRows;
+    const end = readItem(at, isTaken ? itemNode : 0, depth, itemRows);
+    if (end === 0) return 0;
+    if (isTaken && valueFault === ScanStop.Enough) setRowStart(itemRows++, at);
+    else if (unreadItem === 0) unreadItem = at;
+    at = skipSpace(end);
+    if (byteAt(at) !== COMMA) break;
+    at = skipSpace(at + 1);
+  }
+  row = firstRow;
+  valueFault = ScanStop.Enough;
+  return byteAt(at) === CLOSE_SQUARE ? at + 1 : fail(ScanStop.JsonSyntax, at);
 }
 
 function readObject(brace: usize, node: usize, depth: i32): usize {
@@ -137,7 +188,9 @@ function readValue(at: usize, node: usize, depth: i32): usize {
 
 function readRestOfString(opening: usize, from: usize, node: usize): usize {
   const end = skipRestOfString(from);
-  if (end === 0 || node === 0 || columnOf(node) < 0) return end;
+  if (end === 0 || node === 0) return end;
+  if (columnOf(node) === LIST_OF_ROWS) noteValueFault(ScanStop.NotAList, opening, node);
+  if (columnOf(node) < 0) return end;
   const cell = decodeString(opening + 1, end - 1);
   if (cell < LONE_SURROGATE_CELL) storeValue(node, cell);
   else noteValueFault(cell === UNREADABLE_CELL ? ScanStop.Encoding : ScanStop.LoneSurrogate, opening, node);
@@ -155,6 +208,10 @@ function readOtherValue(from: usize, node: usize, depth: i32): usize {
     return end;
   }
   if (depth === MAX_JSON_DEPTH) return fail(ScanStop.JsonDepth, at);
+  if (node !== 0 && columnOf(node) === LIST_OF_ROWS) {
+    if (first === OPEN_SQUARE) return readListOfRows(at, node, depth + 1);
+    noteValueFault(ScanStop.NotAList, at, node);
+  }
   if (first === OPEN_SQUARE) return readArray(at, node, depth + 1);
   if (node !== 0 && columnOf(node) >= 0) noteValueFault(ScanStop.ObjectAsValue, at, node);
   return readObject(at, node !== 0 && hasChildren(node) ? node : 0, depth + 1);
@@ -183,7 +240,10 @@ function readArray(bracket: usize, node: usize, depth: i32): usize {
 // @inline
 function storeValue(node: usize, cell: u64): void {
   const column = columnOf(node);
-  if (column < 0) return;
+  if (column < 0) {
+    if (column === LIST_OF_ROWS && !isNull(cell)) noteValueFault(ScanStop.NotAList, cellPointer(cell), node);
+    return;
+  }
   const address = cellAddress(cells, column, row);
   if (arrayDepth === 0) store<u64>(address, cell);
   else appendToList(address, cell);

@@ -18,7 +18,7 @@ import {
   TAB,
   ZERO,
 } from '../values/characters';
-import { lines, setLines } from './batch';
+import { isLastPiece, lines, setLines, textEnd } from './batch';
 import { BACKSLASH, byteAt, find, LINE_FEED, QUOTE, RETURN, repeated } from './bytes';
 import { decodeText, UNREADABLE_CELL, writeUtf8 } from './encoding';
 import { takeScratch } from './scratch';
@@ -47,6 +47,9 @@ const HIGH_SURROGATE = 0xd800;
 const LOW_SURROGATE = 0xdc00;
 const SURROGATE_BITS = 10;
 
+/** A fault this close to the end of the text at hand may be only a token cut in two. */
+const LONGEST_WORD_BYTES: usize = 10;
+
 export let tokenFault: ScanStop = ScanStop.Enough;
 export let tokenFaultAt: usize = 0;
 
@@ -54,6 +57,11 @@ export function fail(cause: ScanStop, at: usize): usize {
   tokenFault = cause;
   tokenFaultAt = at;
   return 0;
+}
+
+// @inline
+export function mayBeCut(fault: usize): bool {
+  return !isLastPiece && textEnd - fault < LONGEST_WORD_BYTES;
 }
 
 // @inline

@@ -2,10 +2,11 @@
 
 import { JsonLayout, ScanStop } from '../../abi/scan';
 import { CLOSE_SQUARE, COMMA, OPEN_SQUARE, SPACE } from '../values/characters';
-import { isLastPiece, lines, refuse, setLines, setPosition, setRowStart, starve, textEnd } from './batch';
+import { isLastPiece, lines, refuse, scanPosition, setLines, setPosition, setRowStart, starve, textEnd } from './batch';
 import {
   BYTE_ORDER_MARK_BYTES,
   byteAt,
+  countLines,
   findAny,
   isByteOrderMark,
   LINE_FEED,
@@ -13,12 +14,10 @@ import {
   QUOTE,
   RETURN,
 } from './bytes';
+import { beginItems, nextItem, readRecordOfItems, resumeItems } from './json-items';
 import { clearMemos } from './json-paths';
-import { CLOSE_BRACE, OPEN_BRACE, readRecord, valueFault, valueFaultAt, valueFaultColumn } from './json-record';
-import { skipSpace, tokenFault, tokenFaultAt } from './json-tokens';
-
-/** A fault this close to the end of the text at hand may be only a token cut in two. */
-const LONGEST_WORD_BYTES: usize = 10;
+import { CLOSE_BRACE, OPEN_BRACE, itemRows, readRecord, valueFault, valueFaultAt, valueFaultColumn } from './json-record';
+import { mayBeCut, skipSpace, tokenFault, tokenFaultAt } from './json-tokens';
 
 /** What may come next between records. */
 enum Expecting {
@@ -45,6 +44,27 @@ export function isJsonArrayClosed(): bool {
 
 /** Reads up to `maxRows` of the records that start in [from, splitEnd), and returns how many. */
 export function scanJson(from: usize, splitEnd: usize, maxRows: i32): i32 {
+  return scanRecords(from, splitEnd, maxRows, false);
+}
+
+/** The same for the items of those records' lists. It may stop inside a record, and then goes on from there. */
+export function scanJsonItems(from: usize, splitEnd: usize, maxRows: i32): i32 {
+  beginItems(from, maxRows);
+  const rows = nextItem === 0 ? scanRecords(from, splitEnd, maxRows, true) : resumeItems(from);
+  setLines(countLines(from, scanPosition()));
+  return rows;
+}
+
+/** Reads what stands round the list of a record that is too long to hold. */
+export function scanEnvelope(record: usize): void {
+  beginItems(record, 1);
+  if (readRecordOfItems(record, root, 0) === 0) refuse(tokenFault, record, tokenFaultAt, 0);
+  else if (valueFault !== ScanStop.Enough) refuse(valueFault, record, valueFaultAt, valueFaultColumn);
+  if (layout === JsonLayout.Array) expecting = Expecting.CommaOrArrayEnd;
+}
+
+// @inline
+function scanRecords(from: usize, splitEnd: usize, maxRows: i32, isUnnesting: bool): i32 {
   let rows = 0;
   let record = from;
   for (;;) {
@@ -64,12 +84,12 @@ export function scanJson(from: usize, splitEnd: usize, maxRows: i32): i32 {
     }
 
     const firstLine = lines;
-    const end = readRecord(record, root, rows);
+    const end = isUnnesting ? readRecordOfItems(record, root, rows) : readRecord(record, root, rows);
     const isObject = byteAt(record) === OPEN_BRACE;
-    const mayBeCut = !isLastPiece && textEnd - (end === 0 ? tokenFaultAt : end) < LONGEST_WORD_BYTES;
-    if (end === 0 || (!isObject && (mayBeCut || layout !== JsonLayout.Array))) {
+    const isCut = mayBeCut(end === 0 ? tokenFaultAt : end);
+    if (end === 0 || (!isObject && (isCut || layout !== JsonLayout.Array))) {
       setLines(firstLine);
-      if (mayBeCut) starve();
+      if (isCut) starve();
       else if (end === 0) refuse(tokenFault, record, tokenFaultAt, 0);
       else refuse(ScanStop.NotAnObject, record, record, 0);
       break;
@@ -81,8 +101,10 @@ export function scanJson(from: usize, splitEnd: usize, maxRows: i32): i32 {
       record = end;
       break;
     }
-    setRowStart(rows++, record);
-    record = end;
+    if (isUnnesting) rows = itemRows;
+    else setRowStart(rows++, record);
+    record = isUnnesting && nextItem !== 0 ? nextItem : end;
+    if (record !== end) break;
   }
   setPosition(record);
   return rows;

@@ -10,6 +10,8 @@ const CHUNK_BYTES: usize = 1 << 16;
 let chunk: usize = 0;
 let next: usize = 0;
 let limit: usize = 0;
+/** Chunks that outlive their batch. */
+let kept: usize = 0;
 
 /** 8-aligned. Writing a vector's length past the end is safe, until the next call. */
 // @inline
@@ -30,12 +32,30 @@ function addChunk(bytes: usize): void {
   limit = added + size;
 }
 
-export function releaseScratch(): void {
-  while (chunk !== 0) {
-    const previous = load<usize>(chunk);
-    release(chunk);
-    chunk = previous;
+function releaseChunks(last: usize): void {
+  for (let at = last; at !== 0; ) {
+    const previous = load<usize>(at);
+    release(at);
+    at = previous;
   }
+}
+
+export function releaseScratch(): void {
+  releaseChunks(chunk);
+  chunk = 0;
   next = 0;
   limit = 0;
+}
+
+/** All that has been taken so far now lasts until `releaseKeptScratch`, or the next call of this. */
+export function keepScratch(): void {
+  releaseKeptScratch();
+  kept = chunk;
+  chunk = 0;
+  releaseScratch();
+}
+
+export function releaseKeptScratch(): void {
+  releaseChunks(kept);
+  kept = 0;
 }

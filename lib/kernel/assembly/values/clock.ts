@@ -29,7 +29,7 @@ import {
   takeWord,
 } from './cursor';
 import { fixedPart, fixPart, Part, partOf } from './time-shapes';
-import { dayOfInstant } from './zone';
+import { dayOfInstant, dayOfWallClock, isWrittenElsewhere } from './zone';
 
 // biome-ignore format: a table
 const MONTHS: StaticArray<string> = [
@@ -45,6 +45,8 @@ const ZONE_NAMES: StaticArray<string> = [
 ];
 const ZONE_HOURS: StaticArray<i32> = [-8, -7, -7, -6, -5, -5, -4, 0, 1, 1, 2, 2, 3, 9, 10, 11];
 const NO_OFFSET = i32.MIN_VALUE;
+/** A date with no time of day is the same date in any zone. */
+const NO_HOUR = -2;
 
 let hour = 0;
 let minute = 0;
@@ -55,7 +57,7 @@ let weekday = NONE;
 let offset = NO_OFFSET;
 
 export function resetClock(): void {
-  hour = 0;
+  hour = NO_HOUR;
   minute = 0;
   second = 0;
   halfDay = NONE;
@@ -211,11 +213,12 @@ export function dayAtClock(day: i32): i32 {
   if (day < MIN_DAY) return day;
   if (weekday !== NONE && weekday !== weekdayOf(day)) return ValueFault.ImpossibleTime;
   if (halfDay !== NONE && hour > 12) return ValueFault.ImpossibleTime;
-  const hours = halfDay === NONE ? hour : (hour % 12) + halfDay;
+  const hours = halfDay === NONE ? max(hour, 0) : (max(hour, 0) % 12) + halfDay;
   // A leap second stays in its minute, and 24:00:00 starts the next day.
   const clock = hours * HOUR_SECONDS + minute * MINUTE_SECONDS + min(second, 59);
   if (minute > 59 || second > 60 || clock > DAY_SECONDS) return ValueFault.ImpossibleTime;
   if (offset !== NO_OFFSET) return dayOfInstant(<i64>day * DAY_SECONDS + (clock - offset));
+  if (isWrittenElsewhere && hour !== NO_HOUR) return dayOfWallClock(<i64>day * DAY_SECONDS + clock);
   noteClock(clock);
   if (clock < DAY_SECONDS) return day;
   return day < MAX_DAY ? day + 1 : ValueFault.ImpossibleTime;

@@ -1,4 +1,4 @@
-// From a time in any spelling to its day in the job's zone. A time with no offset is on that zone's wall clock.
+// From a time in any spelling to its day in the job's zone. A time with no offset is in `time.writtenIn`.
 import { CellKind } from '../../abi/cells';
 import { TimeUnit, ValueFault } from '../../abi/values';
 import { release } from '../memory/heap';
@@ -12,7 +12,7 @@ import { readByPattern } from './pattern';
 import { forgetDate, hasLastDate, NOT_PLAIN, readAfterLastDate, readIso } from './plain-time';
 import { readSpelledTime } from './spelled-time';
 import { forgetShapes } from './time-shapes';
-import { dayOfInstant } from './zone';
+import { dayOfInstant, dayOfWallClock } from './zone';
 
 /** Room for an i64 as text, and for a vector load past its end. */
 const INTEGER_TEXT_BYTES = 20;
@@ -105,5 +105,6 @@ export function readDay(cell: u64): i32 {
   if (kind === CellKind.Text) return readText(pointer, cellLength(cell));
   const count = load<i64>(pointer);
   if (kind === CellKind.Instant) return dayOfInstant(count);
-  return kind === CellKind.WallClock ? dayOfSeconds(count) : readInteger(count);
+  if (kind === CellKind.WallClock) return dayOfWallClock(count);
+  return kind === CellKind.Date ? dayOfSeconds(count) : readInteger(count);
 }

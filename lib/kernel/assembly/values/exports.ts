@@ -8,7 +8,7 @@ import { readLong } from './long';
 export { setTimeFormat } from './day';
 export { setDecimalMark } from './decimal';
 export { setDateOrder } from './spelled-time';
-export { setZone } from './zone';
+export { setWrittenZone, setZone } from './zone';
 
 /** Stores an i32 at `out` for each of `count` cells: its day, or a ValueFault. */
 export function readDays(cells: usize, count: i32, out: usize): void {

@@ -8,7 +8,7 @@ import { MIN_DAY } from '../../abi/values';
 import { DAY_SECONDS, dayOfDate, HOUR_SECONDS, MINUTE_SECONDS, noteClock } from './calendar';
 import { COLON, MINUS, PLUS, POINT, SPACE, UPPER_T, UPPER_Z, ZERO } from './characters';
 import { countDigits } from './digits';
-import { dayOfInstant } from './zone';
+import { dayOfInstant, dayOfWallClock, isWrittenElsewhere } from './zone';
 
 /** The value has another shape, or a fault that the general parser will name. */
 export const NOT_PLAIN = i32.MIN_VALUE;
@@ -95,6 +95,12 @@ function learnZone(pointer: usize, length: i32): bool {
   return true;
 }
 
+// @inline
+function secondsAt(clock: usize): i64 {
+  const ofDay = twoDigits(clock) * HOUR_SECONDS + twoDigits(clock + 3) * MINUTE_SECONDS + twoDigits(clock + 6);
+  return <i64>prefixDay * DAY_SECONDS + ofDay;
+}
+
 /** The day of what follows the remembered prefix, a ValueFault, or NOT_PLAIN. */
 // @inline
 function readClock(clock: usize, length: i32): i32 {
@@ -102,18 +108,17 @@ function readClock(clock: usize, length: i32): i32 {
   if (length < CLOCK_BYTES || hour > 23 || !fits(clock, CLOCK_LEAST, CLOCK_SPREAD)) return NOT_PLAIN;
   noteClock(hour * HOUR_SECONDS);
   let rest = length - CLOCK_BYTES;
-  if (rest === 0) return prefixDay;
+  if (rest === 0) return isWrittenElsewhere ? dayOfWallClock(secondsAt(clock)) : prefixDay;
   if (load<u8>(clock, CLOCK_BYTES) === POINT) {
     const places = countDigits(clock + CLOCK_BYTES + 1, rest - 1);
     if (places === 0) return NOT_PLAIN;
     rest -= 1 + places;
-    if (rest === 0) return prefixDay;
+    if (rest === 0) return isWrittenElsewhere ? dayOfWallClock(secondsAt(clock)) : prefixDay;
   }
   const end = clock + <usize>length;
   const isKnownZone = rest === zoneBytes && lastBytes(end, rest) === zoneText;
   if (!isKnownZone && !learnZone(end - <usize>rest, rest)) return NOT_PLAIN;
-  const seconds = hour * HOUR_SECONDS + twoDigits(clock + 3) * MINUTE_SECONDS + twoDigits(clock + 6) - zoneSeconds;
-  return dayOfInstant(<i64>prefixDay * DAY_SECONDS + seconds);
+  return dayOfInstant(secondsAt(clock) - zoneSeconds);
 }
 
 // @inline

@@ -1,19 +1,20 @@
-import { DataError } from '../../../common/errors.js';
-import { JsonLayout } from '../../../kernel/abi/scan.js';
-import { findColumn, matchingColumns, spellingsOf } from '../column-names.js';
-import { decodeText } from './encoding.js';
-import type { Head } from './open.js';
-import type { KernelSetup, Scanner, TextLayout } from './scanner.js';
+import { DataError } from '../../../../common/errors.js';
+import type { InputOptions } from '../../../../job/input-options.js';
+import { JsonLayout, LIST_OF_ROWS } from '../../../../kernel/abi/scan.js';
+import { findColumn, isInList, matchingColumns, spellingsOf } from '../../column-names.js';
+import type { Head } from '../open.js';
+import type { KernelSetup, Scanner, TextLayout } from '../scanner.js';
+import { firstRecords } from './head.js';
+import { LongRecord } from './long-record.js';
 
 const SAMPLE_BYTES = 1 << 16;
-const SAMPLE_RECORDS = 32;
-const SAMPLE_DEPTH = 8;
-const STRING_OR_BRACE = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|[{}]/g;
 
 /** Where the columns' values are. Every path but the `strict` ones is also found in other spellings. */
 interface Paths {
   columnOfPath: Map<string, number>;
   strict: string[];
+  /** The list of `input.unnest`. */
+  unnest?: string;
 }
 
 interface PathEnd {
@@ -22,19 +23,24 @@ interface PathEnd {
 }
 
 /** JSON objects: one on each line, end to end, spread over lines, or in an array. */
-export function jsonLayout(head: Head): TextLayout {
+export function jsonLayout(head: Head, { unnest }: InputOptions): TextLayout {
   const text = head.text.slice(head.start, SAMPLE_BYTES);
   const layout = arrangementOf(text);
-  const records = firstObjects(text, head).map((record) => leafPaths(record, undefined, 0));
+  const { paths: records, lists, isLong } = firstRecords(text, head);
   const names = [...new Set(records.flat())];
   return {
     format: layout === JsonLayout.Compact ? 'jsonl' : 'json',
     names,
+    lists,
     isOpenEnded: true,
     dataStart: head.start,
     // Only a reader that saw an array open can tell that it was cut short.
-    isSplittable: layout !== JsonLayout.Array,
-    start: (setup, columns) => startScanner(setup, layout, columns, pathsOf(columns, names, records, head), head),
+    isSplittable: layout !== JsonLayout.Array && !(isLong && unnest !== undefined),
+    start(setup, columns) {
+      const paths = { ...pathsOf(columns, names, records, head), unnest };
+      const scanner = startScanner(setup, layout, columns, paths, head);
+      return unnest === undefined ? scanner : unnesting(scanner, setup, columns, unnest, head);
+    },
   };
 }
 
@@ -42,37 +48,6 @@ function arrangementOf(text: string): JsonLayout {
   if (/^\s*\[/.test(text)) return JsonLayout.Array;
   const firstObjectGoesOn = /^\s*\{[^}\r\n]*[\r\n]+[ \t]*["}]/.test(text);
   return firstObjectGoesOn ? JsonLayout.Indented : JsonLayout.Compact;
-}
-
-/** They only show how names are spelled. The scanner reports any that is malformed. */
-function firstObjects(text: string, head: Head): unknown[] {
-  const objects: unknown[] = [];
-  let depth = 0;
-  let start = 0;
-  for (const { 0: token, index } of text.matchAll(STRING_OR_BRACE)) {
-    if (token === '{' && depth++ === 0) start = index;
-    if (token !== '}' || depth === 0 || --depth > 0) continue;
-    objects.push(parseOrNothing(decodeText(Buffer.from(text.slice(start, index + 1), 'latin1'), head.encoding)));
-    if (objects.length === SAMPLE_RECORDS) break;
-  }
-  return objects;
-}
-
-function parseOrNothing(json: string): unknown {
-  try {
-    return JSON.parse(json.replace(/([:,[]\s*)(NaN|-?Infinity)(?=\s*[,\]}])/g, '$1null'));
-  } catch {
-    return {};
-  }
-}
-
-function leafPaths(value: unknown, path: string | undefined, depth: number): string[] {
-  if (value === null || typeof value !== 'object') return path === undefined ? [] : [path];
-  if (depth === SAMPLE_DEPTH) return [];
-  if (Array.isArray(value)) return value.flatMap((item) => leafPaths(item, path, depth + 1));
-  return Object.entries(value).flatMap(([key, item]) =>
-    leafPaths(item, path === undefined ? key : `${path}.${key}`, depth + 1),
-  );
 }
 
 /** `records` holds the names in each of the first records. Two spellings in one record are two fields. */
@@ -94,12 +69,16 @@ function startScanner(setup: KernelSetup, layout: JsonLayout, columns: string[],
   const root = setup.allocations.adopt(kernel.newJsonNode(-1));
   const leaves = addPaths(setup, root, paths);
   kernel.configureJson(layout, root);
+  const isSeen = (index: number): boolean =>
+    leaves.some(({ node, column }) => column === index && kernel.isJsonNodeSeen(node));
 
   const scanner: Scanner = {
     scan: kernel.scanJson,
     seek: kernel.seekJson,
-    unseenColumns: () =>
-      columns.filter((_, index) => !leaves.some(({ node, column }) => column === index && kernel.isJsonNodeSeen(node))),
+    unseenColumns: () => [
+      ...columns.filter((_, index) => !isSeen(index)),
+      ...(paths.unnest === undefined || isSeen(LIST_OF_ROWS) ? [] : [paths.unnest]),
+    ],
     forgetSeenColumns() {
       for (const { node } of leaves) kernel.setJsonNodeSeen(node, false);
       kernel.clearMemos();
@@ -119,11 +98,40 @@ function startScanner(setup: KernelSetup, layout: JsonLayout, columns: string[],
   };
 }
 
+function unnesting(scanner: Scanner, setup: KernelSetup, columns: string[], list: string, head: Head): Scanner {
+  const kernel = setup.engine.exports;
+  setup.allocations.adopt(kernel.startUnnesting(columns.length));
+  const outer = [...columns.keys()].filter((column) => !isInList(columns[column] ?? '', list));
+  for (const column of outer) kernel.markOuterColumn(column);
+  const longRecord = new LongRecord(setup, head.location, outer.length > 0);
+  return {
+    ...scanner,
+    scan: kernel.scanJsonItems,
+    isInsideRecord: () => Boolean(kernel.isInsideRecord()),
+    longRecord,
+    forgetSeenColumns() {
+      scanner.forgetSeenColumns?.();
+      kernel.dropItems();
+    },
+    release() {
+      longRecord.release();
+      kernel.dropItems();
+    },
+  };
+}
+
 /** A dot in a path is a step into an object or part of a key, so `a.b` is reached both by `a` then `b` and by `a.b`. */
-function addPaths(setup: KernelSetup, root: number, { columnOfPath, strict }: Paths): PathEnd[] {
+function addPaths(setup: KernelSetup, root: number, { columnOfPath, strict, unnest }: Paths): PathEnd[] {
   const { engine, allocations, alignedColumns = [] } = setup;
   const kernel = engine.exports;
+  const listSteps = unnest?.split('.').length ?? 0;
   const nodes = new Map<string, number>();
+  /** For each spelling of the list, the node that its key leads to. That leads in turn to the node of its items. */
+  const lists = new Map<string, number>();
+  const link = (parent: number, key: string, child: number, isLoose: boolean): void => {
+    const bytes = Buffer.from(key);
+    allocations.adopt(kernel.newJsonEdge(parent, allocations.copy(bytes), bytes.length, child, isLoose));
+  };
   const nodeOf = (steps: string[]): number => {
     if (steps.length === 0) return root;
     const path = steps.join('.');
@@ -136,13 +144,22 @@ function addPaths(setup: KernelSetup, root: number, { columnOfPath, strict }: Pa
     );
     const aligned = Int32Array.from([...below.map(([, column]) => column), -1]);
     if (below.length > 0) kernel.alignJsonColumns(node, allocations.copy(new Uint8Array(aligned.buffer)));
+    const isOfItems = unnest !== undefined && isInList(path, unnest);
+    if (isOfItems && steps.length === listSteps) {
+      const list = allocations.adopt(kernel.newJsonNode(LIST_OF_ROWS));
+      link(list, '\0', node, false);
+      lists.set(path, list);
+    }
     const isLoose = !strict.some((name) => `${name}.`.startsWith(`${path}.`));
-    for (const cut of steps.keys()) {
-      const key = Buffer.from(steps.slice(cut).join('.'));
-      const parent = nodeOf(steps.slice(0, cut));
-      allocations.adopt(kernel.newJsonEdge(parent, allocations.copy(key), key.length, node, isLoose));
+    for (let cut = isOfItems && !lists.has(path) ? listSteps : 0; cut < steps.length; cut++) {
+      link(nodeOf(steps.slice(0, cut)), steps.slice(cut).join('.'), lists.get(path) ?? node, isLoose);
     }
     return node;
   };
-  return [...columnOfPath].map(([path, column]) => ({ node: nodeOf(path.split('.')), column }));
+  const ends = [...columnOfPath].map(([path, column]) => {
+    const node = nodeOf(path.split('.'));
+    return { node: lists.get(path) ?? node, column };
+  });
+  if (unnest !== undefined && lists.size === 0) nodeOf(unnest.split('.'));
+  return [...ends, ...[...lists.values()].map((node) => ({ node, column: LIST_OF_ROWS }))];
 }

@@ -1,0 +1,157 @@
+// The scanner for formats with one record on each line: access logs, and plain lists of values.
+
+import { FieldPart, HeaderKind, LineLayout, PICK_BYTES, ScanStop } from '../../../abi/scan';
+import { NULL_CELL } from '../../rows/cells';
+import { CLOSE_SQUARE, LOWER_A, MINUS, OPEN_SQUARE, SPACE, TAB, UNDERSCORE } from '../../values/characters';
+import {
+  isLastPiece,
+  lines,
+  refuse,
+  setCell,
+  setLines,
+  setPosition,
+  setRowStart,
+  starve,
+  stop,
+  textEnd,
+} from '../batch';
+import {
+  BACKSLASH,
+  byteAt,
+  find,
+  findAny,
+  findLineEnd,
+  isBlank,
+  pastByteOrderMarks,
+  pastLineEnd,
+  QUOTE,
+} from '../bytes';
+import { pickColumn, pickField, pickPart } from '../picks';
+import { takeField } from './parts';
+import { readTemplate } from './template';
+
+const HASH = 0x23;
+/** `#Fields:`, as a little-endian integer. */
+const FIELDS_DIRECTIVE: u64 = 0x3a73646c65694623;
+const MAX_ENCLOSED_FIELDS = 32;
+
+let layout = LineLayout.Whole;
+let picks: usize = 0;
+let minFields: i32 = 0;
+let enclosedFields: u32 = 0;
+let headerKind = HeaderKind.None;
+let header: usize = 0;
+let headerLength: usize = 0;
+
+/** `enclosed` has a bit for each field that must be in quotes or brackets, by which other lines are told apart. */
+export function configureLines(lineLayout: LineLayout, fewest: i32, enclosed: u32, pickList: usize): void {
+  layout = lineLayout;
+  minFields = fewest;
+  enclosedFields = enclosed;
+  picks = pickList;
+}
+
+/** The line of names that the picks follow, if any. Logs that were joined end to end may hold another. */
+export function setLogHeader(kind: HeaderKind, text: usize, length: usize): void {
+  headerKind = kind;
+  header = text;
+  headerLength = length;
+}
+
+/** Any row of values has a digit or a capital, mostly at its very start. */
+function isRowOfNames(from: usize, end: usize): bool {
+  let hasLetter = false;
+  for (let at = from; at < end; at++) {
+    const byte = byteAt(at);
+    if (byte >= LOWER_A) hasLetter = true;
+    else if (byte !== MINUS && byte !== SPACE && byte !== UNDERSCORE) return false;
+  }
+  return hasLetter;
+}
+
+// @inline
+function isHeaderOrComment(from: usize, end: usize): bool {
+  if (headerKind === HeaderKind.Directive) return byteAt(from) === HASH;
+  return headerKind === HeaderKind.Names && isRowOfNames(from, end);
+}
+
+function checkHeader(from: usize, end: usize): void {
+  if (headerLength === 0 || (headerKind === HeaderKind.Directive && load<u64>(from) !== FIELDS_DIRECTIVE)) return;
+  const isSame = end - from === headerLength && memory.compare(from, header, headerLength) === 0;
+  if (!isSame) refuse(ScanStop.ChangedHeader, from, from, 0);
+}
+
+/** Reads up to `maxRows` of the lines that start in [from, splitEnd), and returns how many. */
+export function scanLineRecords(from: usize, splitEnd: usize, maxRows: i32): i32 {
+  let rows = 0;
+  let record = from;
+  while (rows < maxRows && record < splitEnd && stop === ScanStop.Enough) {
+    const end = findLineEnd(record, textEnd);
+    if (end === textEnd && (record === end || !isLastPiece)) {
+      starve();
+      break;
+    }
+    const from = pastByteOrderMarks(record);
+    const first = byteAt(from);
+    if (isHeaderOrComment(from, end)) {
+      checkHeader(from, end);
+    } else if (first > SPACE || !isBlank(from, end, SPACE)) {
+      if (layout < LineLayout.Template) readLine(from, end, rows);
+      else readTemplate(from, end, rows, picks, layout === LineLayout.OpenTemplate);
+      if (stop === ScanStop.Enough) setRowStart(rows++, record);
+    }
+    if (end < textEnd) setLines(lines + 1);
+    record = end < textEnd ? pastLineEnd(end) : end;
+  }
+  setPosition(record);
+  return rows;
+}
+
+// @inline
+function readLine(record: usize, lineEnd: usize, row: i32): void {
+  let pick = picks;
+  let fields = 0;
+  let isWellFormed = true;
+  for (let from = record; from <= lineEnd && isWellFormed; fields++) {
+    const first = byteAt(from);
+    const enclosure = <usize>(layout === LineLayout.Spaces && (first === QUOTE || isBracketed(first, fields)));
+    const end = enclosure !== 0 ? findEnclosedEnd(from, lineEnd) : findBareEnd(from, lineEnd);
+    isWellFormed = enclosure !== 0 ? end !== 0 : !mustBeEnclosed(fields);
+    for (; isWellFormed && pickField(pick) === fields; pick += PICK_BYTES) {
+      takeField(pick, row, from + enclosure, end - enclosure, record, lineEnd);
+    }
+    from = end + 1;
+  }
+  // Formats gain fields over the years, so older lines lack the last ones.
+  for (; pickField(pick) >= 0; pick += PICK_BYTES) {
+    if (pickPart(pick) !== FieldPart.FirstAddress) setCell(pickColumn(pick), row, NULL_CELL);
+  }
+  if (!isWellFormed || fields < minFields) refuse(ScanStop.LogSyntax, record, record, fields);
+}
+
+// @inline
+function mustBeEnclosed(field: i32): bool {
+  return field < MAX_ENCLOSED_FIELDS && ((enclosedFields >> field) & 1) !== 0;
+}
+
+/** Elsewhere a bracket is text, as in an IPv6 address with a port. */
+// @inline
+function isBracketed(first: i32, field: i32): bool {
+  return first === OPEN_SQUARE && mustBeEnclosed(field);
+}
+
+// @inline
+function findBareEnd(from: usize, lineEnd: usize): usize {
+  return layout === LineLayout.Whole ? lineEnd : find(from, lineEnd, layout === LineLayout.Tabs ? TAB : SPACE);
+}
+
+/** The address after the quote or bracket that ends the field, or 0. Not every server escapes inner quotes. */
+// @inline
+function findEnclosedEnd(opening: usize, lineEnd: usize): usize {
+  const closer = byteAt(opening) === QUOTE ? QUOTE : CLOSE_SQUARE;
+  let at = findAny(opening + 1, lineEnd, closer, BACKSLASH, BACKSLASH);
+  while (at < lineEnd && !(byteAt(at) === closer && (at + 1 === lineEnd || byteAt(at + 1) === SPACE))) {
+    at = findAny(at + 1 + <usize>(byteAt(at) === BACKSLASH), lineEnd, closer, BACKSLASH, BACKSLASH);
+  }
+  return at < lineEnd ? at + 1 : 0;
+}
