@@ -2,7 +2,7 @@ import { DataError } from '../../common/errors.js';
 import type { InputFormat, InputOptions } from '../../job/input-options.js';
 import type { Location } from '../../storage/storage.js';
 import { matchingColumns } from './column-names.js';
-import { delimitedLayout } from './text/delimited.js';
+import { delimitedLayout } from './text/delimited/layout.js';
 import { jsonLayout } from './text/json/layout.js';
 import { cloudFrontLayout, FLOW_HEADER, flowLayout, w3cLayout } from './text/logs/headed.js';
 import { albLayout, combinedLayout, elbLayout, plainLinesLayout, s3AccessLayout } from './text/logs/servers.js';

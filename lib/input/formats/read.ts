@@ -4,10 +4,10 @@ import { isCalledParquet, layoutOf, startsAsParquet } from './detect.js';
 import { readWithNulls } from './nulls.js';
 import type { InputObject, InputSource, RowSink, Split, SplitOutcome } from './reader.js';
 import { PIECE_BYTES } from './text/buffer.js';
+import { TotalsWatch } from './text/delimited/totals.js';
 import { openText } from './text/open.js';
 import { StoredReader } from './text/readers.js';
 import { readTextSplit, type TextObject } from './text/split.js';
-import { TotalsWatch } from './text/totals.js';
 
 /**
  * Reads the records of one split into `sink`. In the split that starts the object, lines count from the object's

@@ -11,10 +11,10 @@ export {
   scanStop,
 } from './batch';
 export { countLines, seekLine } from './bytes';
-export { scanDelimited } from './delimited';
-export { configureDelimited } from './delimited-dialect';
+export { configureDelimited } from './delimited/dialect';
+export { setRepeatedHeader } from './delimited/repeated-header';
+export { scanDelimited } from './delimited/scanner';
 export { setCellEncoding } from './encoding';
-export { configureJson, isJsonArrayClosed, scanEnvelope, scanJson, scanJsonItems, seekJson } from './json';
 export {
   dropItems,
   enterLongList,
@@ -23,11 +23,11 @@ export {
   jsonListStart,
   markOuterColumn,
   startUnnesting,
-} from './json-items';
-export { findNestingEnd, startNesting } from './json-nesting';
+} from './json/items';
+export { findNestingEnd, startNesting } from './json/nesting';
 
-export { alignJsonColumns, clearMemos, isJsonNodeSeen, newJsonEdge, newJsonNode, setJsonNodeSeen } from './json-paths';
+export { alignJsonColumns, clearMemos, isJsonNodeSeen, newJsonEdge, newJsonNode, setJsonNodeSeen } from './json/paths';
+export { configureJson, isJsonArrayClosed, scanEnvelope, scanJson, scanJsonItems, seekJson } from './json/scanner';
 export { configureLines, scanLineRecords, setLogHeader } from './logs/lines';
 export { setTemplate } from './logs/template';
-export { setRepeatedHeader } from './repeated-header';
 export { releaseScratch } from './scratch';

@@ -1,9 +1,9 @@
 // Reads one delimited record a field at a time. It takes whatever the index cannot: a quote inside an unquoted field,
 // a byte-order mark, a record longer than the window, the last line of a file, and every fault.
 
-import { MAX_RECORD_BYTES, PICK_BYTES, ScanStop } from '../../abi/scan';
-import { TAB } from '../values/characters';
-import { isLastPiece, lines, refuse, setCell, setLines, setPosition, setRowStart, starve, textEnd } from './batch';
+import { MAX_RECORD_BYTES, PICK_BYTES, ScanStop } from '../../../abi/scan';
+import { TAB } from '../../values/characters';
+import { isLastPiece, lines, refuse, setCell, setLines, setPosition, setRowStart, starve, textEnd } from '../batch';
 import {
   BACKSLASH,
   byteAt,
@@ -17,19 +17,10 @@ import {
   pastLineEnd,
   QUOTE,
   RETURN,
-} from './bytes';
-import {
-  bareField,
-  fieldCount,
-  isFiller,
-  isPadded,
-  picks,
-  quotedField,
-  separator,
-  skipSpaces,
-} from './delimited-dialect';
-import { UNREADABLE_CELL } from './encoding';
-import { pickColumn, pickField } from './picks';
+} from '../bytes';
+import { UNREADABLE_CELL } from '../encoding';
+import { pickColumn, pickField } from '../picks';
+import { bareField, fieldCount, isFiller, isPadded, picks, quotedField, separator, skipSpaces } from './dialect';
 
 /** The ways to read a record's quotes. The later ones are tried only where RFC 4180 finds the record malformed. */
 enum Quoting {

@@ -1,6 +1,6 @@
-import { DataError, quote } from '../../../common/errors.js';
-import { type RowSink, withAccept } from '../reader.js';
-import type { Head } from './open.js';
+import { DataError, quote } from '../../../../common/errors.js';
+import { type RowSink, withAccept } from '../../reader.js';
+import type { Head } from '../open.js';
 
 const MAX_ROW_BYTES = 4096;
 /** What spreadsheets and their users call the row, in the commoner languages. */

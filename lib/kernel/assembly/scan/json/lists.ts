@@ -1,9 +1,9 @@
 // Collects the values inside JSON arrays as lists. Each field of an array's items is a list of its own. Those that
 // expressions read are kept aligned: an item that lacks the field leaves a null in its place, as it does in Parquet.
-import { CELL_BYTES, CellKind } from '../../abi/cells';
-import { cellAddress, cellKind, cellLength, cellPointer, listItem, makeCell, NULL_CELL } from '../rows/cells';
-import { cells } from './batch';
-import { takeScratch } from './scratch';
+import { CELL_BYTES, CellKind } from '../../../abi/cells';
+import { cellAddress, cellKind, cellLength, cellPointer, listItem, makeCell, NULL_CELL } from '../../rows/cells';
+import { cells } from '../batch';
+import { takeScratch } from '../scratch';
 
 /** A power of two, as is every later capacity. */
 const FIRST_LIST_CAPACITY = 4;

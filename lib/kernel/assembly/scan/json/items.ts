@@ -2,16 +2,28 @@
 // checked, and the record's other fields are copied to them at its end. Items that did not fit, and any after a bad
 // one, are read again by later calls.
 
-import { CELL_BYTES } from '../../abi/cells';
-import { ScanStop } from '../../abi/scan';
-import { allocateZeroed } from '../memory/heap';
-import { cellAddress } from '../rows/cells';
-import { CLOSE_SQUARE, COMMA } from '../values/characters';
-import { cells, refuse, setCell, setPosition, setRowStart, starve } from './batch';
-import { byteAt } from './bytes';
-import { expectList, itemNode, itemRows, listDepth, listStart, unreadItem, readItem, readRecord, valueFault, valueFaultAt, valueFaultColumn } from './json-record';
-import { mayBeCut, skipSpace, tokenFault, tokenFaultAt } from './json-tokens';
-import { keepScratch, releaseKeptScratch } from './scratch';
+import { CELL_BYTES } from '../../../abi/cells';
+import { ScanStop } from '../../../abi/scan';
+import { allocateZeroed } from '../../memory/heap';
+import { cellAddress } from '../../rows/cells';
+import { CLOSE_SQUARE, COMMA } from '../../values/characters';
+import { cells, refuse, setCell, setPosition, setRowStart, starve } from '../batch';
+import { byteAt } from '../bytes';
+import { keepScratch, releaseKeptScratch } from '../scratch';
+import {
+  expectList,
+  itemNode,
+  itemRows,
+  listDepth,
+  listStart,
+  readItem,
+  readRecord,
+  unreadItem,
+  valueFault,
+  valueFaultAt,
+  valueFaultColumn,
+} from './record';
+import { mayBeCut, skipSpace, tokenFault, tokenFaultAt } from './tokens';
 
 //   for each column:  0            8                16               24
 //                     | is outer   | its empty cell | its outer cell |

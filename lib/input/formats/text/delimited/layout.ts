@@ -1,11 +1,11 @@
-import type { InputOptions } from '../../../job/input-options.js';
-import { FieldPart } from '../../../kernel/abi/scan.js';
-import { findColumn } from '../column-names.js';
-import { mayGroupWithPoints } from '../decimal-mark.js';
+import type { InputOptions } from '../../../../job/input-options.js';
+import { FieldPart } from '../../../../kernel/abi/scan.js';
+import { findColumn } from '../../column-names.js';
+import { mayGroupWithPoints } from '../../decimal-mark.js';
+import type { Head } from '../open.js';
+import { type KernelSetup, type Scanner, type TextLayout, writePicks } from '../scanner.js';
 import { type Dialect, detectDialect } from './dialect.js';
-import type { Head } from './open.js';
 import { watchForHeader } from './repeated-header.js';
-import { type KernelSetup, type Scanner, type TextLayout, writePicks } from './scanner.js';
 
 const QUOTE = 0x22;
 

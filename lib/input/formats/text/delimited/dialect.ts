@@ -1,10 +1,10 @@
-import { DataError, quote, UsageError } from '../../../common/errors.js';
-import type { InputOptions } from '../../../job/input-options.js';
-import { MAX_RECORD_BYTES } from '../../../kernel/abi/scan.js';
-import { looseName } from '../column-names.js';
+import { DataError, quote, UsageError } from '../../../../common/errors.js';
+import type { InputOptions } from '../../../../job/input-options.js';
+import { MAX_RECORD_BYTES } from '../../../../kernel/abi/scan.js';
+import { looseName } from '../../column-names.js';
+import type { Head } from '../open.js';
 import { type HeadRecord, MAX_COLUMNS, readHeadRecords } from './head-records.js';
 import { countMatches, findHeader, indexOfBest } from './header.js';
-import type { Head } from './open.js';
 
 /** In order of preference, when nothing else decides. */
 const SEPARATORS = [',', '\t', ';', '|'];

@@ -1,6 +1,6 @@
 // Other spellings of a JSON key: `userId`, `userID`, `user_id` and `User-Id` are one name.
-import { isDigit, MINUS, SPACE } from '../values/characters';
-import { byteAt } from './bytes';
+import { isDigit, MINUS, SPACE } from '../../values/characters';
+import { byteAt } from '../bytes';
 
 const UNDERSCORE = 0x5f;
 const UPPER_A = 0x41;

@@ -1,6 +1,6 @@
+import type { Head } from '../open.js';
+import type { KernelSetup } from '../scanner.js';
 import type { Dialect } from './dialect.js';
-import type { Head } from './open.js';
-import type { KernelSetup } from './scanner.js';
 
 const TAIL_BYTES = 4;
 

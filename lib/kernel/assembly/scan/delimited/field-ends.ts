@@ -2,7 +2,7 @@
 //
 //   FIELD_ENDS:   | address of each separator and line end … |
 //   ROW_ENTRIES:  | for each row of the batch, the address of its first entry in FIELD_ENDS … |
-import { BATCH_ROWS } from '../../abi/cells';
+import { BATCH_ROWS } from '../../../abi/cells';
 
 /** Small enough for the index and its text to stay in cache between the passes. */
 export const WINDOW_BYTES: usize = 1 << 14;

@@ -1,7 +1,7 @@
 // The scanner for CSV and its relatives. With the index in hand, a row costs the same however many fields it skips.
-import { CELL_BYTES } from '../../abi/cells';
-import { PICK_BYTES, ScanStop } from '../../abi/scan';
-import { cellAddress, textCell } from '../rows/cells';
+import { CELL_BYTES } from '../../../abi/cells';
+import { PICK_BYTES, ScanStop } from '../../../abi/scan';
+import { cellAddress, textCell } from '../../rows/cells';
 import {
   cells,
   lines,
@@ -13,22 +13,11 @@ import {
   starve,
   stop,
   textEnd,
-} from './batch';
-import { byteAt, countLines, isByteOrderMark, pastLineEnd, QUOTE } from './bytes';
-import {
-  bareField,
-  fieldCount,
-  isFiller,
-  isPadded,
-  mayBeFiller,
-  picks,
-  quotedField,
-  separator,
-} from './delimited-dialect';
-import { indexWindow, RECORD_ENDS } from './delimited-index';
-import { scanDelimitedRecord } from './delimited-record';
-import { findRegularRecords, wasRegular } from './delimited-regular';
-import { UNREADABLE_CELL } from './encoding';
+} from '../batch';
+import { byteAt, countLines, isByteOrderMark, pastLineEnd, QUOTE } from '../bytes';
+import { UNREADABLE_CELL } from '../encoding';
+import { pickColumn, pickField } from '../picks';
+import { bareField, fieldCount, isFiller, isPadded, mayBeFiller, picks, quotedField, separator } from './dialect';
 import {
   ENTRY_BYTES,
   FIELD_ENDS,
@@ -41,7 +30,9 @@ import {
   WINDOW_BYTES,
   windowTraits,
 } from './field-ends';
-import { pickColumn, pickField } from './picks';
+import { scanDelimitedRecord } from './record';
+import { findRegularRecords, wasRegular } from './regular';
+import { indexWindow, RECORD_ENDS } from './window';
 
 /** Text that is not regular tends to stay so, and trying costs a pass. */
 const WINDOWS_BETWEEN_TRIES = 32;

@@ -1,10 +1,10 @@
 // JSON's strings, numbers and words. Each `skip` checks a token and returns the address after it, or 0 after noting
 // a fault. The zero byte at the end of the text is a fault in any token, so none needs a bounds check.
 
-import { ScanStop } from '../../abi/scan';
-import { copyShort } from '../memory/byte-buffer';
-import { VECTOR_BYTES } from '../memory/vectors';
-import { cellLength, cellPointer, textCell } from '../rows/cells';
+import { ScanStop } from '../../../abi/scan';
+import { copyShort } from '../../memory/byte-buffer';
+import { VECTOR_BYTES } from '../../memory/vectors';
+import { cellLength, cellPointer, textCell } from '../../rows/cells';
 import {
   isDigit,
   LOWER_A,
@@ -17,11 +17,11 @@ import {
   SPACE,
   TAB,
   ZERO,
-} from '../values/characters';
-import { isLastPiece, lines, setLines, textEnd } from './batch';
-import { BACKSLASH, byteAt, find, LINE_FEED, QUOTE, RETURN, repeated } from './bytes';
-import { decodeText, UNREADABLE_CELL, writeUtf8 } from './encoding';
-import { takeScratch } from './scratch';
+} from '../../values/characters';
+import { isLastPiece, lines, setLines, textEnd } from '../batch';
+import { BACKSLASH, byteAt, find, LINE_FEED, QUOTE, RETURN, repeated } from '../bytes';
+import { decodeText, UNREADABLE_CELL, writeUtf8 } from '../encoding';
+import { takeScratch } from '../scratch';
 
 /** Stands in for a string with half of a surrogate pair, which UTF-8 cannot hold. */
 export const LONE_SURROGATE_CELL: u64 = UNREADABLE_CELL - 1;

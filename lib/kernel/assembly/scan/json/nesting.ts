@@ -1,7 +1,7 @@
 // Finds where an array or an object closes, in text that comes a piece at a time. It checks nothing.
 
-import { VECTOR_BYTES } from '../memory/vectors';
-import { BACKSLASH, byteAt, QUOTE, repeated } from './bytes';
+import { VECTOR_BYTES } from '../../memory/vectors';
+import { BACKSLASH, byteAt, QUOTE, repeated } from '../bytes';
 
 /** Both `]` and `}` stand this far after their openers in ASCII. */
 const TO_CLOSER = 2;

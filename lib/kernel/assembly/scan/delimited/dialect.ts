@@ -1,12 +1,12 @@
 // How the file at hand writes delimited text, and what its fields mean.
 
-import { copyShort } from '../memory/byte-buffer';
-import { cellLength, cellPointer, textCell } from '../rows/cells';
-import { SPACE } from '../values/characters';
-import { byteAt, find, isBlank, QUOTE } from './bytes';
-import { decodeText, UNREADABLE_CELL } from './encoding';
+import { copyShort } from '../../memory/byte-buffer';
+import { cellLength, cellPointer, textCell } from '../../rows/cells';
+import { SPACE } from '../../values/characters';
+import { byteAt, find, isBlank, QUOTE } from '../bytes';
+import { decodeText, UNREADABLE_CELL } from '../encoding';
+import { takeScratch } from '../scratch';
 import { repeatsHeader, sift, startSieve } from './repeated-header';
-import { takeScratch } from './scratch';
 
 export let separator: i32 = 0;
 export let fieldCount: i32 = 0;

@@ -3,8 +3,8 @@
 // where RFC 4180 puts them, so the index stops short of any other quote.
 //
 //   RECORD_ENDS: | address of each line end … |      here and in FIELD_ENDS, a CRLF counts once, at its CR
-import { BATCH_ROWS } from '../../abi/cells';
-import { LINE_FEED, QUOTE, RETURN, repeated } from './bytes';
+import { BATCH_ROWS } from '../../../abi/cells';
+import { LINE_FEED, QUOTE, RETURN, repeated } from '../bytes';
 import {
   appendFieldEnds,
   BLOCK_BYTES,

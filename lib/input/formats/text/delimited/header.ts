@@ -1,4 +1,4 @@
-import { looseName } from '../column-names.js';
+import { looseName } from '../../column-names.js';
 import type { HeadRecord } from './head-records.js';
 
 /** Export details above a table, such as `Created,2026-03-01`, can look like a table themselves until a blank row. */

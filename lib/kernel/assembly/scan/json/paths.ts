@@ -11,10 +11,10 @@
 //
 // The mask has a bit for each byte typed. `next` is the memo of the key that followed this one last time.
 
-import { allocate, allocateZeroed } from '../memory/heap';
-import { VECTOR_BYTES } from '../memory/vectors';
-import { COLON } from '../values/characters';
-import { repeated } from './bytes';
+import { allocate, allocateZeroed } from '../../memory/heap';
+import { VECTOR_BYTES } from '../../memory/vectors';
+import { COLON } from '../../values/characters';
+import { repeated } from '../bytes';
 import { endsBit, isSameName } from './spellings';
 
 const NODE_COLUMN = 0;
@@ -88,7 +88,7 @@ export function hasChildren(node: usize): bool {
   return load<usize>(node, NODE_FIRST_EDGE) !== 0;
 }
 
-/** The columns below the node whose lists must stay aligned (json-lists.ts). */
+/** The columns below the node whose lists must stay aligned (lists.ts). */
 export function alignJsonColumns(node: usize, columns: usize): void {
   store<usize>(node, columns, NODE_ALIGNED);
 }

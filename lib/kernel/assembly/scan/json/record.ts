@@ -1,13 +1,13 @@
-// Checks one JSON record in full, and stores the values that the job's paths lead to. As in json-tokens.ts, each step
+// Checks one JSON record in full, and stores the values that the job's paths lead to. As in tokens.ts, each step
 // returns the address after what it read, or 0 on a fault. A `node` of 0 means that nothing below is wanted.
 
-import { LIST_OF_ROWS, MAX_JSON_DEPTH, ScanStop } from '../../abi/scan';
-import { cellAddress, cellLength, cellPointer, isNull, NULL_CELL, textCell } from '../rows/cells';
-import { CLOSE_SQUARE, COLON, COMMA, isDigit, OPEN_SQUARE, SPACE } from '../values/characters';
-import { cells, lines, setRowStart } from './batch';
-import { byteAt, QUOTE } from './bytes';
-import { UNREADABLE_CELL } from './encoding';
-import { appendToList, endItem, longestOf } from './json-lists';
+import { LIST_OF_ROWS, MAX_JSON_DEPTH, ScanStop } from '../../../abi/scan';
+import { cellAddress, cellLength, cellPointer, isNull, NULL_CELL, textCell } from '../../rows/cells';
+import { CLOSE_SQUARE, COLON, COMMA, isDigit, OPEN_SQUARE, SPACE } from '../../values/characters';
+import { cells, lines, setRowStart } from '../batch';
+import { byteAt, QUOTE } from '../bytes';
+import { UNREADABLE_CELL } from '../encoding';
+import { appendToList, endItem, longestOf } from './lists';
 import {
   alignedColumnsOf,
   childOf,
@@ -24,7 +24,7 @@ import {
   setJsonNodeSeen,
   setNextMemo,
   writeMemo,
-} from './json-paths';
+} from './paths';
 import {
   decodeString,
   fail,
@@ -35,7 +35,7 @@ import {
   skipSpace,
   skipUnsigned,
   skipWord,
-} from './json-tokens';
+} from './tokens';
 
 export const OPEN_BRACE = 0x7b;
 export const CLOSE_BRACE = 0x7d;
@@ -60,7 +60,7 @@ export let itemRows: i32 = 0;
 export let unreadItem: usize = 0;
 let maxItemRows: i32 = 0;
 
-/** Comes before each record whose items are rows (json/items.ts). */
+/** Comes before each record whose items are rows (items.ts). */
 export function expectList(firstRow: i32, maxRows: i32): void {
   listStart = 0;
   unreadItem = 0;

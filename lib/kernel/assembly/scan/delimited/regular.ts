@@ -1,10 +1,10 @@
 // The first pass over regular text: no quotes, no control characters in fields, and records that all end alike.
 // Separators, quotes and control characters are indexed as one kind, and told apart afterwards by counting: if every
 // record's last entry is a line end, and there are as many separators as other entries, then those are all separators.
-import { SPACE } from '../values/characters';
-import { scanPosition, scanRowStart, setPosition, setRowStart } from './batch';
-import { byteAt, isByteOrderMark, LINE_FEED, QUOTE, RETURN, RETURN_THEN_FEED, repeated } from './bytes';
-import { fieldCount, isFiller, mayBeFiller, separator } from './delimited-dialect';
+import { SPACE } from '../../values/characters';
+import { scanPosition, scanRowStart, setPosition, setRowStart } from '../batch';
+import { byteAt, isByteOrderMark, LINE_FEED, QUOTE, RETURN, RETURN_THEN_FEED, repeated } from '../bytes';
+import { fieldCount, isFiller, mayBeFiller, separator } from './dialect';
 import {
   appendFieldEnds,
   BLOCK_BYTES,

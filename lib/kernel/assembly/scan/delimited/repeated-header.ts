@@ -2,10 +2,10 @@
 //
 // Every record is sifted by its first byte and a hash of its last four. Each selects a byte of Marks from a table, and
 // a record is looked at only if the two bytes share a mark.
-import { ScanStop } from '../../abi/scan';
-import { LOWER_A, lowerCase, SPACE } from '../values/characters';
-import { refuse, stop } from './batch';
-import { byteAt, QUOTE } from './bytes';
+import { ScanStop } from '../../../abi/scan';
+import { LOWER_A, lowerCase, SPACE } from '../../values/characters';
+import { refuse, stop } from '../batch';
+import { byteAt, QUOTE } from '../bytes';
 
 enum Mark {
   /** Every tail has it, so the first byte decides. */

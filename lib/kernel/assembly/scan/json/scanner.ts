@@ -1,8 +1,18 @@
 // The scanner for JSON: objects on lines, end to end, spread over lines, or in one array.
 
-import { JsonLayout, ScanStop } from '../../abi/scan';
-import { CLOSE_SQUARE, COMMA, OPEN_SQUARE, SPACE } from '../values/characters';
-import { isLastPiece, lines, refuse, scanPosition, setLines, setPosition, setRowStart, starve, textEnd } from './batch';
+import { JsonLayout, ScanStop } from '../../../abi/scan';
+import { CLOSE_SQUARE, COMMA, OPEN_SQUARE, SPACE } from '../../values/characters';
+import {
+  isLastPiece,
+  lines,
+  refuse,
+  scanPosition,
+  setLines,
+  setPosition,
+  setRowStart,
+  starve,
+  textEnd,
+} from '../batch';
 import {
   BYTE_ORDER_MARK_BYTES,
   byteAt,
@@ -13,11 +23,11 @@ import {
   pastLineEnd,
   QUOTE,
   RETURN,
-} from './bytes';
-import { beginItems, nextItem, readRecordOfItems, resumeItems } from './json-items';
-import { clearMemos } from './json-paths';
-import { CLOSE_BRACE, OPEN_BRACE, itemRows, readRecord, valueFault, valueFaultAt, valueFaultColumn } from './json-record';
-import { mayBeCut, skipSpace, tokenFault, tokenFaultAt } from './json-tokens';
+} from '../bytes';
+import { beginItems, nextItem, readRecordOfItems, resumeItems } from './items';
+import { clearMemos } from './paths';
+import { CLOSE_BRACE, itemRows, OPEN_BRACE, readRecord, valueFault, valueFaultAt, valueFaultColumn } from './record';
+import { mayBeCut, skipSpace, tokenFault, tokenFaultAt } from './tokens';
 
 /** What may come next between records. */
 enum Expecting {

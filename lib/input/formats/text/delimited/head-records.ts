@@ -1,5 +1,5 @@
-import { decodeText } from './encoding.js';
-import type { Head } from './open.js';
+import { decodeText } from '../encoding.js';
+import type { Head } from '../open.js';
 
 export const MAX_COLUMNS = 100_000;
 /** As the head spells it, with a character for each byte. */
