@@ -4,6 +4,10 @@ import { offlineEnvironment } from '../test/support/environment.js';
 
 export const CLI = fileURLToPath(new URL('../dist/cli.js', import.meta.url));
 
+/** The built library, as users get it. */
+export const library = (): Promise<typeof import('../lib/index.js')> =>
+  import(new URL('../dist/index.js', import.meta.url).href);
+
 export interface Timed {
   seconds: number;
   stdout: string;
@@ -51,6 +55,12 @@ export function timeProcess(program: string, args: string[], { cores = 1, env }:
 
 export function timeSketchtree(args: string[], options?: ProcessOptions): Promise<Timed> {
   return timeProcess(process.execPath, [CLI, ...args], options);
+}
+
+export async function secondsOf(work: () => unknown): Promise<number> {
+  const start = performance.now();
+  await work();
+  return (performance.now() - start) / 1000;
 }
 
 export function median(values: readonly number[]): number {

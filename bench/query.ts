@@ -5,13 +5,9 @@ import type { Row } from '../lib/common/table.js';
 import type { Job, JobFile } from '../lib/index.js';
 import { SketchBank } from '../lib/sketches/bank.js';
 import { openDuckDb, sqlText } from '../test/support/duckdb.js';
-import { alternate, timeSketchtree } from './measure.js';
+import { alternate, library, secondsOf, timeSketchtree } from './measure.js';
 import { atLeast, atMost, duration, figure, size } from './report.js';
 import type { Bench, Report, Section } from './section.js';
-
-/** The built library, as users get it. */
-const library = (): Promise<typeof import('../lib/index.js')> =>
-  import(new URL('../dist/index.js', import.meta.url).href);
 
 const MONTH = { from: '2026-03-01', to: '2026-03-30' };
 const SEGMENTS = 2000;
@@ -23,12 +19,6 @@ const WARM_UP_QUERIES = 5;
 const SAMPLED_PAIR_STRIDE = 41;
 /** Four standard errors. */
 const TOLERANCE = (4 * 1.04) / Math.sqrt(2 ** LG_K);
-
-async function secondsOf(work: () => unknown): Promise<number> {
-  const start = performance.now();
-  await work();
-  return (performance.now() - start) / 1000;
-}
 
 /** Writes what `select` makes of the benchmark's events into a new folder, and runs a job over it. */
 async function store(bench: Bench, select: string, partitioning: string, fields: Omit<JobFile, 'name' | 'store'>) {

@@ -1,13 +1,16 @@
 import { checkShape } from '../lib/common/shape.js';
+import { compactionStep } from '../lib/drivers/remote/compaction.js';
 import { commitEventShape } from '../lib/drivers/remote/events.js';
 import { reachStep } from '../lib/drivers/remote/execution.js';
 import { commit } from '../lib/pipeline/commit.js';
 import { deployedContext } from './support/deployment.js';
 import { logger, metrics, observed } from './support/observe.js';
 
-export const handler = observed(async (event) => {
-  const { execution, step } = checkShape(commitEventShape, event, 'event');
+export const handler = observed(async (payload) => {
+  const event = checkShape(commitEventShape, payload, 'event');
   const context = await deployedContext();
+  if (event.action === 'compact') return compactionStep(context, event.state.execution, event.state.step);
+  const { execution, step } = event;
   const summary = await commit(context, step);
   for (const warning of summary.warnings) logger.warn(warning, { batch: step.batch });
   metrics.addMetric('Rows', 'Count', summary.rows);

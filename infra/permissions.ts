@@ -28,14 +28,15 @@ const ACCESS: Record<FunctionName, Access> = {
     remove: ['work', 'attempts'],
   },
   map: { readsInput: true, read: ['work'], write: ['work'] },
-  reduce: { read: ['work', 'data'], write: ['work', 'data', 'overlaps'] },
+  reduce: { read: ['work', 'data'], write: ['work', 'data', 'overlaps', 'segments'] },
   commit: {
-    read: ['catalog', 'manifests', 'work'],
-    list: ['data', 'overlaps'],
-    write: ['catalog', 'manifests', EXECUTIONS_FOLDER],
-    remove: ['catalog', 'work'],
+    // It also plans compactions, which look at the batches' keys to choose an order.
+    read: ['catalog', 'manifests', 'work', 'data', 'segments'],
+    list: ['overlaps'],
+    write: ['catalog', 'manifests', 'work', 'segments'],
+    remove: ['catalog', 'work', 'segments'],
   },
-  query: { read: ['catalog', 'manifests', 'data', 'overlaps', 'results'], write: ['results'] },
+  query: { read: ['catalog', 'manifests', 'data', 'overlaps', 'results', 'segments'], write: ['results'] },
 };
 
 export function newRole(scope: Construct, id: string, service: string, wildcardReason: string): Role {

@@ -1,8 +1,8 @@
 /**
  * The state machine, in the JSONPath dialect of the States Language, which also runs on LocalStack.
  *
- *   Start ─► Batches ─► Finish           each batch is a child execution, so no history nears its 25,000 events
- *              │
+ *   Start ─► Batches ─► Compact ⇄ its tasks ─► Finish
+ *              │        each batch is a child execution, so no history nears its 25,000 events
  *              └ Plan ─► Next ─► map or reduce tasks ─► Advance ─► Next … ─► Commit
  *
  * Lists reach a Distributed Map through S3. A failure is recorded where it happens, and Finish throws its cause.
@@ -135,6 +135,34 @@ function batchStates(settings: WorkflowSettings): Record<string, State> {
   };
 }
 
+/** Compact plans, advances and commits in turn. Its failure is kept apart, since the batches are stored regardless. */
+function compactionStates(settings: WorkflowSettings): Record<string, State> {
+  const { commit, reduce } = settings.functionArns;
+  const toFinish = { Catch: [{ ErrorEquals: ['States.ALL'], ResultPath: '$.compactionError', Next: 'Finish' }] };
+  const event = { action: 'compact', 'state.$': '$' };
+  return {
+    Compact: call(commit, event, { ResultPath: '$.step', ...toFinish, Next: 'CompactNext' }),
+    CompactNext: {
+      Type: 'Choice',
+      Choices: [
+        { Variable: '$.step.next', StringEquals: 'done', Next: 'Finish' },
+        { Variable: '$.step.taskCount', NumericEquals: 0, Next: 'Compact' },
+      ],
+      Default: 'CompactTasks',
+    },
+    CompactTasks: {
+      ...forEachItem(settings, '$.step.itemsKey', {
+        CompactTask: call(reduce, { ...EXECUTION, 'task.$': '$.task' }, { End: true }),
+      }),
+      Label: 'compact',
+      ItemSelector: { ...EXECUTION, 'task.$': '$$.Map.Item.Value' },
+      MaxConcurrency: settings.maxConcurrency,
+      ...toFinish,
+      Next: 'Compact',
+    },
+  };
+}
+
 export function workflow(settings: WorkflowSettings): State {
   const { control } = settings.functionArns;
   return {
@@ -152,8 +180,9 @@ export function workflow(settings: WorkflowSettings): State {
         MaxConcurrency: 1,
         ToleratedFailureCount: ANY_NUMBER_OF_BATCHES,
         ...onError('Finish'),
-        Next: 'Finish',
+        Next: 'Compact',
       },
+      ...compactionStates(settings),
       Finish: call(control, { action: 'finish', 'state.$': '$' }, { End: true }),
     },
   };

@@ -2,7 +2,7 @@
 import { checkOptionNames, optionNames } from './common/option-names.js';
 import type { Table } from './common/table.js';
 import { type DryRun, type DryRunOptions, dryRun as planRun } from './drivers/local/dry-run.js';
-import { type RunOptions, run as runHere } from './drivers/local/run.js';
+import { type CompactOptions, compact as compactHere, type RunOptions, run as runHere } from './drivers/local/run.js';
 import type { Job } from './job/job.js';
 import type { BatchSummary } from './pipeline/tasks/steps.js';
 import { gc as collect, type GcOptions } from './store/gc.js';
@@ -20,7 +20,7 @@ export { overlap } from './query/overlap.js';
 export { query } from './query/query.js';
 export { retention } from './query/retention.js';
 
-export type { BatchSummary, DryRun, DryRunOptions, GcOptions, RunOptions, StatusOptions };
+export type { BatchSummary, CompactOptions, DryRun, DryRunOptions, GcOptions, RunOptions, StatusOptions };
 
 const RUN_OPTIONS = optionNames<RunOptions>({
   date: true,
@@ -43,6 +43,20 @@ export async function run(job: Job, options: RunOptions = {}): Promise<BatchSumm
 export async function runRemote(job: Job, options: RunOptions = {}): Promise<BatchSummary[]> {
   checkOptionNames('runRemote', options, RUN_OPTIONS);
   return (await import('./drivers/remote/run.js')).runRemote(job, options);
+}
+
+const COMPACT_OPTIONS = optionNames<CompactOptions>({ workers: true, signal: true, onProgress: true });
+
+/** Makes the segments that the store lacks, and returns a row for each. Runs do this by themselves. */
+export async function compact(job: Job, options: CompactOptions = {}): Promise<Table> {
+  checkOptionNames('compact', options, COMPACT_OPTIONS);
+  return compactHere(job, options);
+}
+
+/** As `compact`, on the job's deployed stack. */
+export async function compactRemote(job: Job, options: CompactOptions = {}): Promise<Table> {
+  checkOptionNames('compactRemote', options, COMPACT_OPTIONS);
+  return (await import('./drivers/remote/run.js')).compactRemote(job, options);
 }
 
 /** What the deployed job would do with the options of a run, and a model of its time and cost. It writes nothing. */

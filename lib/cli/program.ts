@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import metadata from '../../package.json' with { type: 'json' };
 import { quote, UsageError } from '../common/errors.js';
+import { compactCommand } from './commands/compact.js';
 import { countCommand } from './commands/count.js';
 import { gcCommand } from './commands/gc.js';
 import { initCommand } from './commands/init.js';
@@ -25,6 +26,7 @@ const COMMANDS: (() => Command)[] = [
   mergeCommand,
   reportCommand,
   statusCommand,
+  compactCommand,
   gcCommand,
 ];
 

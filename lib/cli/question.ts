@@ -27,13 +27,14 @@ export async function printAnswer(answer: Answer, flags: QuestionFlags): Promise
 }
 
 function explanationLines(explanation: Explanation): string[] {
-  const { grains, files, rowGroups, keys, columns, reads, bytesRead, passes, helpers } = explanation;
+  const { grains, segments, files, rowGroups, keys, columns, reads, bytesRead, passes, helpers } = explanation;
   const tally = ({ read, skipped }: Explanation['files']) => `${grouped(read)} read, ${grouped(skipped)} skipped`;
   const lines = [
     ...grains.map(({ dimensions, batches }) => [
       'grouping',
       `[${dimensions.map(quote).join(', ')}] in ${plural(batches, 'batch', 'batches')}`,
     ]),
+    ...(segments > 0 ? [['segments', grouped(segments)]] : []),
     ['files', tally(files)],
     ['row groups', `${tally(rowGroups)}; ${plural(keys, 'key')}`],
     ['columns', columns.map(quote).join(', ') || 'none'],

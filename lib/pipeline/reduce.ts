@@ -2,7 +2,7 @@
 import type { Day } from '../common/days.js';
 import { grainsOf } from '../job/job.js';
 import type { Engine } from '../kernel/engine.js';
-import { runFolder } from '../store/layout.js';
+import { COMPACTION, runFolder } from '../store/layout.js';
 import type { DataFile } from '../store/manifest.js';
 import { readPlan } from './plan/plan-file.js';
 import { GrainWriter, keyAt } from './reduce/grain-writer.js';
@@ -23,6 +23,7 @@ export interface ShardReport {
 }
 
 export async function reduce(context: Context, ref: TaskRef): Promise<void> {
+  if (ref.batch === COMPACTION) return (await import('./compact/task.js')).compactTask(context, ref);
   await readPlan(context, ref);
   if (parseStage(ref).kind === 'overlap') {
     const { storeOverlap } = await import('./reduce/overlaps.js');

@@ -34,7 +34,8 @@ export async function answerQuery(context: QueryContext, options: QueryOptions):
   const columns = [...by.map(({ name }) => textColumn(name)), ...outputs.flatMap((output) => output.columns)];
   const answer = new AnswerRows(columns, { keyColumns: by.length, top });
 
-  for await (const share of merge.shares({ wholeSeries: Boolean(window) })) {
+  const isPlain = !window && !measures[0]?.expression;
+  for await (const share of merge.shares({ wholeSeries: Boolean(window), top: isPlain ? top : undefined })) {
     for (const [group, key] of window?.slide(share.groups, options, plan) ?? share.groups.keys.entries()) {
       const cells: Cell[] = [...key];
       for (const output of outputs) output.append(cells, share, group);

@@ -12,6 +12,7 @@ import type { Location, Storage } from '../storage/storage.js';
 import { damaged, encodeJson, readJson } from './json.js';
 import { folderPrefix, type RunName, sameRun } from './layout.js';
 import type { Manifest, StoredFile } from './manifest.js';
+import { type RetiredSegment, type SegmentEntry, segmentFolder } from './segments/entries.js';
 
 export const FORMAT_VERSION = 2;
 
@@ -38,6 +39,11 @@ interface CatalogContent {
   dead: RunName[];
   /** Goes up when `dead` overflows and is emptied. Every unpublished run of an earlier epoch is dead. */
   epoch: number;
+  /** Some may be stale: read only those that `liveSegments` gives. */
+  segments: SegmentEntry[];
+  retired: RetiredSegment[];
+  /** The version of the last sweep of segments. A compaction that was planned before it is dead. */
+  sweptAt: number;
 }
 
 export interface Catalog extends CatalogContent {
@@ -50,6 +56,10 @@ export interface CatalogChange {
   add?: CatalogEntry[];
   /** Unpublished runs, which are dead from then on. */
   remove?: RunName[];
+  /** All the segments from then on. The others are retired. */
+  segments?: SegmentEntry[];
+  /** Commits a sweep, and forgets the segments in these folders. */
+  sweep?: string[];
 }
 
 interface CatalogFile extends Catalog {
@@ -58,7 +68,7 @@ interface CatalogFile extends Catalog {
 }
 
 /** Also the values of the fields that an older format lacks. */
-const EMPTY: CatalogContent = { batches: [], dead: [], epoch: 0 };
+const EMPTY: CatalogContent = { batches: [], dead: [], epoch: 0, segments: [], retired: [], sweptAt: 0 };
 
 /** Names count down from here, so that the newest version is the first in a listing. */
 const LAST_NAME = 9_999_999_999;
@@ -73,36 +83,49 @@ function versionLocation(store: Location, version: number): Location {
   return joinLocation(store, `catalog/${String(LAST_NAME - version).padStart(10, '0')}.json`);
 }
 
-async function* versionsNewestFirst(storage: Storage, store: Location): AsyncIterable<number> {
-  for await (const { location } of storage.list(folderPrefix(store, 'catalog'))) {
+interface Listed {
+  version: number;
+  /** Differs for a store that was deleted and written again. */
+  identity: string;
+}
+
+/** Gives the catalog that `identity` names, from memory or else from `read`. */
+export type CatalogMemory = (identity: string, read: () => Promise<Catalog>) => Promise<Catalog>;
+
+async function* versionsNewestFirst(storage: Storage, store: Location): AsyncIterable<Listed> {
+  for await (const { location, etag, modified } of storage.list(folderPrefix(store, 'catalog'))) {
     const name = VERSION_NAME.exec(location)?.[1];
-    if (name) yield LAST_NAME - Number(name);
+    if (name) yield { version: LAST_NAME - Number(name), identity: `${location} ${etag} ${modified}` };
   }
 }
 
-async function readNewest(storage: Storage, store: Location): Promise<Catalog> {
-  for await (const version of versionsNewestFirst(storage, store)) {
-    const location = versionLocation(store, version);
-    const file = await readJson<Partial<CatalogFile> | null>(storage, location);
-    if (Number(file?.formatVersion) > FORMAT_VERSION) {
-      throw new DataError(
-        `The store at ${store} has format version ${file?.formatVersion}, but this release reads only up to version ` +
-          `${FORMAT_VERSION}. Upgrade sketchtree.`,
-      );
-    }
-    const { formatVersion, version: _, checksum, ...content } = file ?? {};
-    if (!content.batches || checksum !== (await fingerprint(formatVersion === 1 ? content.batches : content))) {
-      throw damaged(location, 'its checksum does not match');
-    }
-    return { ...EMPTY, ...content, version };
+async function readVersion(storage: Storage, store: Location, version: number): Promise<Catalog> {
+  const location = versionLocation(store, version);
+  const file = await readJson<Partial<CatalogFile> | null>(storage, location);
+  if (Number(file?.formatVersion) > FORMAT_VERSION) {
+    throw new DataError(
+      `The store at ${store} has format version ${file?.formatVersion}, but this release reads only up to version ` +
+        `${FORMAT_VERSION}. Upgrade sketchtree.`,
+    );
   }
-  return { ...EMPTY, version: 0 };
+  const { formatVersion, version: _, checksum, ...content } = file ?? {};
+  if (!content.batches || checksum !== (await fingerprint(formatVersion === 1 ? content.batches : content))) {
+    throw damaged(location, 'its checksum does not match');
+  }
+  return { ...EMPTY, ...content, version };
 }
 
-export async function readCatalog(storage: Storage, store: Location): Promise<Catalog> {
+export async function readCatalog(
+  storage: Storage,
+  store: Location,
+  remember: CatalogMemory = (_, read) => read(),
+): Promise<Catalog> {
   for (let attempt = 1; ; attempt++) {
     try {
-      return await readNewest(storage, store);
+      for await (const { version, identity } of versionsNewestFirst(storage, store)) {
+        return await remember(identity, () => readVersion(storage, store, version));
+      }
+      return { ...EMPTY, version: 0 };
     } catch (error) {
       // A burst of commits can prune a version between the listing and the read.
       if (!(error instanceof MissingObjectError) || attempt === MAX_ATTEMPTS) throw error;
@@ -161,7 +184,25 @@ export function readManifest(storage: Storage, store: Location, { manifest }: Ca
   return readJson(storage, joinLocation(store, manifest.path), { checksum: manifest.checksum });
 }
 
-function applyChange({ version: _, ...content }: Catalog, { add = [], remove = [] }: CatalogChange): CatalogContent {
+function changeSegments({ version, ...content }: Catalog, { segments, sweep }: CatalogChange): CatalogContent {
+  if (sweep) {
+    const kept = content.segments.filter((entry) => !sweep.includes(segmentFolder(entry)));
+    const retired = content.retired.filter(({ folder }) => !sweep.includes(folder));
+    return { ...content, segments: kept, retired, sweptAt: version + 1 };
+  }
+  if (!segments) return content;
+  const at = new Date().toISOString();
+  const retired = content.segments.filter((entry) => !segments.includes(entry));
+  return {
+    ...content,
+    segments: segments.toSorted((a, b) => (segmentFolder(a) < segmentFolder(b) ? -1 : 1)),
+    retired: [...content.retired, ...retired.map((entry) => ({ folder: segmentFolder(entry), at }))],
+  };
+}
+
+function applyChange(catalog: Catalog, change: CatalogChange): CatalogContent {
+  const { add = [], remove = [] } = change;
+  const content = changeSegments(catalog, change);
   const batches = [...content.batches.filter(({ batch }) => !add.some((entry) => entry.batch === batch)), ...add];
   batches.sort((a, b) => (a.batch < b.batch ? -1 : 1));
   const dead = [...content.dead, ...remove.map(({ batch, runId }) => ({ batch, runId }))];
@@ -176,11 +217,11 @@ function applyChange({ version: _, ...content }: Catalog, { add = [], remove = [
 export async function updateCatalog(
   storage: Storage,
   store: Location,
-  changeOf: (catalog: Catalog) => CatalogChange | undefined,
+  changeOf: (catalog: Catalog) => CatalogChange | undefined | Promise<CatalogChange | undefined>,
 ): Promise<Catalog> {
   for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
     const catalog = await readCatalog(storage, store);
-    const change = changeOf(catalog);
+    const change = await changeOf(catalog);
     if (!change) {
       await pruneVersions(storage, store, catalog.version);
       return catalog;
@@ -198,7 +239,7 @@ export async function updateCatalog(
 async function pruneVersions(storage: Storage, store: Location, newest: number): Promise<void> {
   if (newest <= VERSIONS_KEPT) return;
   const old: Location[] = [];
-  for await (const version of versionsNewestFirst(storage, store)) {
+  for await (const { version } of versionsNewestFirst(storage, store)) {
     if (version <= newest - VERSIONS_KEPT) old.push(versionLocation(store, version));
   }
   await storage.remove(old);

@@ -18,6 +18,7 @@ import type { StoreContext } from './layout.js';
 import { folderPrefix, type RunName, sameRun } from './layout.js';
 import { filesOf } from './manifest.js';
 import { listByRun, type RunFiles } from './run-files.js';
+import { sweepSegments } from './segments/sweep.js';
 
 export interface GcOptions {
   /** Spare whatever was written, or could be read, more recently than this. Default 24. */
@@ -125,7 +126,9 @@ export async function gcWith(
   for (const objects of dryRun ? [] : [data, scratch, leftovers]) {
     await storage.remove(objects.map(({ location }) => location));
   }
-  return tableOf({ 'unfinished work': scratch, 'unpublished data': data, leftovers }, damageWarnings(damaged));
+  const segments = await sweepSegments(storage, job.store, { cutoff, dryRun });
+  const removed = { 'unfinished work': scratch, 'unpublished data': [...data, ...segments], leftovers };
+  return tableOf(removed, damageWarnings(damaged));
 }
 
 function tableOf(removed: Record<string, StoredObject[]>, warnings: string[]): Table {

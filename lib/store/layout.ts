@@ -3,13 +3,25 @@ import { joinLocation } from '../storage/location.js';
 import type { Location, Storage } from '../storage/storage.js';
 
 /** The folders of a store, as docs/store-format.md describes them. */
-export const STORE_FOLDERS = ['catalog', 'manifests', 'data', 'overlaps', 'work', 'attempts', 'results'] as const;
+export const STORE_FOLDERS = [
+  'catalog',
+  'manifests',
+  'data',
+  'overlaps',
+  'work',
+  'attempts',
+  'results',
+  'segments',
+] as const;
 export type StoreFolder = (typeof STORE_FOLDERS)[number];
 
 export interface StoreContext {
   job: Job;
   storage: Storage;
 }
+
+/** Compactions keep their work under this name, as runs do under their batch's. */
+export const COMPACTION = 'segments';
 
 /** One attempt to publish a batch. All that it writes lies in folders named after it. */
 export interface RunName {

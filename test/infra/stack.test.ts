@@ -28,7 +28,7 @@ describe('the usual stack', () => {
 
   it('reads every list from S3 into Standard children, whose results it drops', () => {
     const maps = statesOf(template).filter(([, { Type }]) => Type === 'Map');
-    expect(maps.map(([name]) => name)).toEqual(['Batches', 'MapTasks', 'ReduceTasks']);
+    expect(maps.map(([name]) => name)).toEqual(['Batches', 'MapTasks', 'ReduceTasks', 'CompactTasks']);
     for (const [, map] of maps) {
       expect(map).toMatchObject({
         ItemReader: { Parameters: { Bucket: 'analytics' } },
@@ -89,7 +89,7 @@ describe('a stack with every setting', () => {
 
   it('caps concurrency, for a backfill too', () => {
     const caps = statesOf(template).flatMap(([, { MaxConcurrency }]) => MaxConcurrency ?? []);
-    expect(caps).toEqual([1, 7, 7]);
+    expect(caps).toEqual([1, 7, 7, 7]);
   });
 
   it("keeps a long name and a large job within Lambda's limits", () => {

@@ -33,7 +33,7 @@ type Report = (progress: StageProgress) => void;
 const PROGRESS_MILLISECONDS = 100;
 export const NO_TASKS = { level: 0, tasksDone: 0, taskCount: 0, bytesDone: 0, byteCount: 0 };
 
-async function runStage(context: Context, pool: WorkerPool, step: TaskStep, report: Report): Promise<void> {
+export async function runStage(context: Context, pool: WorkerPool, step: TaskStep, report: Report): Promise<void> {
   const { kind: stage, number: level } = parseStage(step);
   const { taskCount, inputBytes: byteCount } = step;
   let tasksDone = 0;

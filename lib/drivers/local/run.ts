@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { DataError, UsageError } from '../../common/errors.js';
 import { MEBIBYTE } from '../../common/numbers.js';
+import type { Table } from '../../common/table.js';
 import { type BatchChoice, type BatchFailure, batchesOf, failureOfBatches } from '../../job/batches.js';
 import type { Job } from '../../job/job.js';
 import { pause } from '../../pipeline/tasks/pause.js';
@@ -29,20 +30,34 @@ export function localContext(job: Job): Context {
 
 /** Runs the job on this machine. A batch with bad or missing input does not stop the others, but fails the call. */
 export function run(job: Job, options: RunOptions = {}): Promise<BatchSummary[]> {
-  return runWith(localContext(job), options);
+  return runWith(localContext(job), options, { compacts: true });
 }
 
-export async function runWith(base: Context, options: RunOptions): Promise<BatchSummary[]> {
-  const {
-    workers = Math.min(availableParallelism(), MAX_WORKERS),
-    force = false,
-    signal,
-    onProgress,
-    onBatch,
-  } = options;
-  if (!Number.isInteger(workers) || workers < 1 || workers > MAX_WORKERS) {
-    throw new UsageError(`--workers must be a whole number from 1 to ${MAX_WORKERS}, not ${workers}.`);
+export type CompactOptions = Pick<RunOptions, 'workers' | 'signal' | 'onProgress'>;
+
+export function compact(job: Job, options: CompactOptions = {}): Promise<Table> {
+  return compactWith(localContext(job), options);
+}
+
+export async function compactWith(base: Context, { workers, signal, onProgress }: CompactOptions): Promise<Table> {
+  const context = { ...base, signal };
+  const pool = new WorkerPool(context, workerCount(workers));
+  try {
+    return await (await import('./compact.js')).compactStore(context, pool, onProgress);
+  } finally {
+    await pool.close();
   }
+}
+
+function workerCount(workers = Math.min(availableParallelism(), MAX_WORKERS)): number {
+  if (Number.isInteger(workers) && workers >= 1 && workers <= MAX_WORKERS) return workers;
+  throw new UsageError(`--workers must be a whole number from 1 to ${MAX_WORKERS}, not ${workers}.`);
+}
+
+/** A store that is asked one question and dropped is not worth `compacts`. */
+export async function runWith(base: Context, options: RunOptions, { compacts = false } = {}): Promise<BatchSummary[]> {
+  const { force = false, signal, onProgress, onBatch } = options;
+  const workers = workerCount(options.workers);
   const context = { ...base, signal };
   const batches = batchesOf(context.job, options);
   const pool = new WorkerPool(context, workers);
@@ -62,6 +77,7 @@ export async function runWith(base: Context, options: RunOptions): Promise<Batch
         failures.push({ batch, error });
       }
     }
+    if (compacts) await (await import('./compact.js')).compactAfterRun(context, pool, summaries, onProgress);
   } finally {
     await pool.close();
   }

@@ -1,6 +1,7 @@
 /** What the state machine sends to its functions. No event holds a location: those come from the deployed job. */
 import * as z from 'zod/mini';
 import { batchShape, stageRefShape, taskRefShape } from '../../pipeline/tasks/steps.js';
+import { COMPACTION } from '../../store/layout.js';
 
 const execution = z.string().check(z.regex(/^[0-9a-f]{16}$/));
 const text = z.optional(z.string());
@@ -13,6 +14,8 @@ export const executionInputShape = z.strictObject({
   to: text,
   force: z.optional(z.boolean()),
   scheduledTime: text,
+  /** Run no batch, and make the segments that the store lacks. */
+  compact: z.optional(z.literal(true)),
 });
 export type ExecutionInput = z.infer<typeof executionInputShape>;
 
@@ -27,7 +30,12 @@ export const controlEventShape = z.discriminatedUnion('action', [
   }),
   z.object({
     action: z.literal('finish'),
-    state: z.object({ execution, dueBatch: batchShape, error: z.optional(stateError) }),
+    state: z.object({
+      execution,
+      dueBatch: batchShape,
+      error: z.optional(stateError),
+      compactionError: z.optional(stateError),
+    }),
   }),
 ]);
 
@@ -38,4 +46,13 @@ export const planEventShape = z.discriminatedUnion('action', [
 
 export const taskEventShape = z.object({ task: taskRefShape });
 
-export const commitEventShape = z.object({ execution, step: stageRefShape });
+const compactionStage = z.object({
+  ...stageRefShape.shape,
+  batch: z.literal(COMPACTION),
+  ran: z.optional(z.object({ first: batchShape, last: batchShape })),
+});
+
+export const commitEventShape = z.discriminatedUnion('action', [
+  z.object({ action: z.optional(z.literal('commit')), execution, step: stageRefShape }),
+  z.object({ action: z.literal('compact'), state: z.object({ execution, step: z.optional(compactionStage) }) }),
+]);

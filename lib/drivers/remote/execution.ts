@@ -1,6 +1,6 @@
 /** The start and the end of an execution, and what happens when one of its batches fails. */
 import pMap from 'p-map';
-import { reviveError } from '../../common/errors.js';
+import { reviveError, UsageError } from '../../common/errors.js';
 import { batchesOf, failureOfBatches } from '../../job/batches.js';
 import { summaryIfPublished } from '../../pipeline/commit/summary.js';
 import { MAX_RESTARTS, mustRestart } from '../../pipeline/plan/plan-file.js';
@@ -39,7 +39,8 @@ const RESOURCE_ADVICE = 'A function ran out of time or memory: deploy with more 
 
 export async function startExecution(context: Context, arn: string, input: ExecutionInput): Promise<StartedExecution> {
   const execution = await executionId(arn);
-  const items = batchesOf(context.job, input).map((batch) => ({
+  if (input.compact && Object.keys(input).length > 1) throw new UsageError('input.compact takes no other field.');
+  const items = (input.compact ? [] : batchesOf(context.job, input)).map((batch) => ({
     execution,
     batch,
     force: input.force ?? false,

@@ -2,6 +2,7 @@
 import * as z from 'zod/mini';
 import type { Job } from '../../job/job.js';
 import type { Location, Storage } from '../../storage/storage.js';
+import { COMPACTION } from '../../store/layout.js';
 import type { RowCounts } from '../../store/manifest.js';
 
 export interface Context {
@@ -28,7 +29,13 @@ export const stageRefShape = z.object(stageFields);
 export type StageRef = z.infer<typeof stageRefShape>;
 
 /** `start` and `end` locate the task's definition in its stage's file. */
-export const taskRefShape = z.object({ ...stageFields, index: offset, start: offset, end: offset });
+export const taskRefShape = z.object({
+  ...stageFields,
+  batch: z.union([batchShape, z.literal(COMPACTION)]),
+  index: offset,
+  start: offset,
+  end: offset,
+});
 export type TaskRef = z.infer<typeof taskRefShape>;
 
 export interface TaskStep extends StageRef {

@@ -4,6 +4,8 @@ import type { Column, Table } from '../../common/table.js';
 export interface Explanation {
   /** The stored groupings that were chosen, and for how many batches each. */
   grains: { dimensions: string[]; batches: number }[];
+  /** Spans of days that were read from segments, not from their batches. */
+  segments: number;
   files: { read: number; skipped: number };
   /** Within the files that were read. */
   rowGroups: { read: number; skipped: number };

@@ -1,11 +1,15 @@
-import { StoreReader } from '../../store/reader/reader.js';
+import { DataError } from '../../common/errors.js';
+import { blockColumns, StoreReader } from '../../store/reader/reader.js';
 import type { Explanation } from '../answer/answer.js';
 import type { Delegated, QueryContext, RowSource } from '../context.js';
+import { joinSelections } from '../plan/blocks.js';
+import { damageWarnings, type Pieces, selectPieces } from '../plan/pieces.js';
 import { type MergeRequest, type Plan, planMerge } from '../plan/plan.js';
 import { type Finished, finish } from './finished.js';
 import { EVERYTHING, Groups } from './groups.js';
 import type { MergeSpec } from './spec.js';
 import { storedRows } from './stored-rows.js';
+import { contendersFor } from './top.js';
 
 /**
  * Yields the finished groups, a share at a time. When a share outgrows
@@ -27,12 +31,18 @@ export async function* mergeInShares(spec: MergeSpec, source: RowSource, groupBy
   }
 }
 
+function unlessUnreadable(error: unknown): undefined {
+  if (!(error instanceof DataError)) throw error;
+}
+
 /** One question's merge: planned against one snapshot of the store, run here or by helpers, and accounted for. */
 export class Merge {
   readonly plan: Plan;
   readonly #context: QueryContext;
   readonly #reader: StoreReader;
-  #delegated: Delegated | undefined;
+  /** What is read in the end, which may differ from what was planned. */
+  readonly #read: Pieces[] = [];
+  readonly #delegated: Delegated[] = [];
   #passes = 0;
 
   static async plan(context: QueryContext, request: MergeRequest): Promise<Merge> {
@@ -46,19 +56,57 @@ export class Merge {
     this.plan = plan;
   }
 
-  /** With `wholeSeries`, groups that differ only in their periods come in the same share. */
-  async *shares({ wholeSeries = false } = {}): AsyncIterable<Finished> {
-    for await (const groups of this.#groups(wholeSeries)) yield finish(groups, this.plan);
+  /**
+   * With `wholeSeries`, groups that differ only in their periods come in the same share. With `top`, groups that cannot
+   * be among that many largest in the first lane may be left out.
+   */
+  async *shares({ wholeSeries = false, top }: { wholeSeries?: boolean; top?: number } = {}): AsyncIterable<Finished> {
+    const { plan } = this;
+    const contenders =
+      top === undefined
+        ? undefined
+        : await contendersFor(this.#reader, plan, top, this.#context.groupBytes).catch(unlessUnreadable);
+    const estimates: number[] = [];
+    for await (const groups of this.#groups(contenders?.first ?? plan.spec, wholeSeries)) {
+      if (contenders)
+        for (const group of groups.keys.keys()) estimates.push(groups.lanes[0]?.estimate(group)?.estimate ?? 0);
+      yield finish(groups, plan);
+    }
+    const others = contenders?.others(estimates);
+    if (others) for await (const groups of this.#groups(others, wholeSeries)) yield finish(groups, plan);
   }
 
-  async *#groups(wholeSeries: boolean): AsyncIterable<Groups> {
-    const { spec, keysAreGroups } = this.plan;
-    this.#delegated = await this.#context.delegate?.(this.plan);
+  /** Segments are only copies, so the batches stand in for one that cannot be read. */
+  async *#groups(spec: MergeSpec, wholeSeries: boolean): AsyncIterable<Groups> {
+    const { plan } = this;
+    const pieces = spec === plan.spec ? plan : await selectPieces(this.#reader, plan.snapshot, spec);
+    let hasYielded = false;
+    try {
+      for await (const groups of this.#merge(spec, pieces, wholeSeries)) {
+        hasYielded = true;
+        yield groups;
+      }
+    } catch (error) {
+      if (hasYielded || pieces.segments === 0 || !(error instanceof DataError)) throw error;
+      const snapshot = { ...plan.snapshot, catalog: { ...plan.snapshot.catalog, segments: [] } };
+      this.#read.pop();
+      yield* this.#merge(spec, await selectPieces(this.#reader, snapshot, spec), wholeSeries);
+      this.#warn(damageWarnings(error));
+    }
+  }
+
+  async *#merge(spec: MergeSpec, pieces: Pieces, wholeSeries: boolean): AsyncIterable<Groups> {
+    const merge = { spec, blocks: pieces.blocks };
+    this.#warn(pieces.damage);
+    this.#read.push(pieces);
+    const delegated = await this.#context.delegate?.(merge);
+    if (delegated) this.#delegated.push(delegated);
+    let passes = 0;
     const source = () => {
-      this.#passes++;
-      return this.#delegated?.source() ?? storedRows(this.#reader, this.plan);
+      this.#passes = Math.max(this.#passes, ++passes);
+      return delegated?.source() ?? storedRows(this.#reader, merge);
     };
-    if (!keysAreGroups || wholeSeries) return yield* mergeInShares(spec, source, this.#context.groupBytes);
+    if (!this.plan.keysAreGroups || wholeSeries) return yield* mergeInShares(spec, source, this.#context.groupBytes);
     for await (const rows of source()) {
       const groups = new Groups(spec, EVERYTHING);
       groups.merge(rows);
@@ -66,8 +114,16 @@ export class Merge {
     }
   }
 
+  #warn(warnings: readonly string[]): void {
+    for (const warning of warnings) if (!this.plan.warnings.includes(warning)) this.plan.warnings.push(warning);
+  }
+
   explanation(): Explanation {
-    const { choices, files, rowGroups, blocks } = this.plan;
+    const { choices } = this.plan;
+    const { files, rowGroups, blocks } = joinSelections(this.#read);
+    const segments = Math.max(0, ...this.#read.map((pieces) => pieces.segments));
+    const ofHelpers = (figure: 'reads' | 'bytesRead' | 'helpers'): number =>
+      this.#delegated.reduce((sum, delegated) => sum + delegated[figure], 0);
     const grains = new Map<string, Explanation['grains'][number]>();
     for (const { dimensions } of choices.map(({ grain }) => grain)) {
       const name = JSON.stringify(dimensions);
@@ -75,14 +131,15 @@ export class Merge {
     }
     return {
       grains: [...grains.values()],
+      segments,
       files,
       rowGroups,
       keys: blocks.reduce((sum, { rows }) => sum + rows, 0),
-      columns: [...new Set(blocks.flatMap(({ chunks }) => chunks.map(({ column }) => column)))],
-      reads: this.#reader.reads + (this.#delegated?.reads ?? 0),
-      bytesRead: this.#reader.bytesRead + (this.#delegated?.bytesRead ?? 0),
+      columns: [...new Set(blocks.flatMap(blockColumns))],
+      reads: this.#reader.reads + ofHelpers('reads'),
+      bytesRead: this.#reader.bytesRead + ofHelpers('bytesRead'),
       passes: this.#passes,
-      helpers: this.#delegated?.helpers ?? 0,
+      helpers: ofHelpers('helpers'),
     };
   }
 }

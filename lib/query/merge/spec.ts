@@ -1,6 +1,7 @@
 import type { Filter } from '../../expressions/index.js';
+import type { Schema } from '../../job/schema.js';
 import { count } from '../../metrics/count.js';
-import type { Metric } from '../../metrics/index.js';
+import { type Metric, stateColumn } from '../../metrics/index.js';
 import type { Block } from '../../store/reader/reader.js';
 import type { Period } from '../calendar/periods.js';
 
@@ -33,4 +34,10 @@ export interface MergePlan {
 
 export function columnOfGrouping({ name, period }: Grouping): string {
   return period ? 'day' : name;
+}
+
+/** The columns that the lanes read, of those that were stored with `schema`. */
+export function valueColumnsOf({ lanes }: MergeSpec, { metrics }: Schema): string[] {
+  const stored = metrics.flatMap(({ name }) => lanes.find(({ metric }) => metric.name === name) ?? []);
+  return stored.map(({ metric }) => stateColumn(metric));
 }

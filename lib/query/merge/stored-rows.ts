@@ -26,7 +26,7 @@ export function keyColumnsOf({ by, filter, lanes }: MergeSpec): string[] {
 /** The values of each lot of rows last only until the next is asked for. */
 export async function* storedRows(reader: StoreReader, { spec, blocks }: MergePlan): AsyncIterable<KeyedRows> {
   const select = compileSelection(spec);
-  for await (const { rows, columns } of reader.columns(blocks)) yield select(columns, rows);
+  for await (const { rows, columns } of reader.columns(blocks, spec.filter)) yield select(columns, rows);
 }
 
 function compileSelection(spec: MergeSpec): (columns: Map<string, PackedValues>, rows: number) => KeyedRows {

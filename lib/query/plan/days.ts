@@ -67,7 +67,12 @@ export function dayFilter(day: Day | null, comparison: '=' | '>=' | '<=' = '='):
 }
 
 export function daysFilter(days: readonly (Day | null)[]): Filter {
-  const list = [...new Set(days)].flatMap((value) => (value === null ? [] : { kind: 'text' as const, value, at: 0 }));
-  const listed: Filter = { kind: 'in', left: DAY, list };
-  return days.includes(null) ? { kind: 'or', parts: [dayFilter(null), listed] } : listed;
+  return valuesFilter(DAY.value, days);
+}
+
+export function valuesFilter(column: string, values: readonly (string | null)[]): Filter {
+  const left = { ...DAY, value: column };
+  const list = [...new Set(values)].flatMap((value) => (value === null ? [] : { kind: 'text' as const, value, at: 0 }));
+  const listed: Filter = { kind: 'in', left, list };
+  return values.includes(null) ? { kind: 'or', parts: [{ kind: 'null', left }, listed] } : listed;
 }

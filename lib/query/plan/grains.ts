@@ -19,21 +19,22 @@ function grainBytes({ files }: Grain): number {
   return files.reduce((sum, { bytes }) => sum + bytes, 0);
 }
 
+export function repeatingIn({ multiValued }: StoredBatch, { dimensions }: Grain, { by, filter }: MergeSpec): string[] {
+  const isSingle = (name: string) => by.some((grouping) => grouping.name === name) || pins(filter, name);
+  return multiValued.filter((name) => dimensions.includes(name) && !isSingle(name));
+}
+
 /** The smallest grain that has every dimension needed; for counts and sums, one that adds up comes first. */
 export function chooseGrain<Batch extends StoredBatch>(
   manifest: Batch,
   spec: MergeSpec,
 ): GrainChoice<Batch> | undefined {
   const needed = keyColumnsOf(spec).filter((name) => manifest.schema.dimensions.some((stored) => stored.name === name));
-  const isSingle = (name: string) => spec.by.some((grouping) => grouping.name === name) || pins(spec.filter, name);
   const adds = spec.lanes.some(({ metric }) => repeatsHarm(metric));
   const penalty = ({ repeating }: GrainChoice) => Number(adds && repeating.length > 0);
   return manifest.grains
     .filter(({ dimensions }) => needed.every((name) => dimensions.includes(name)))
-    .map((grain) => {
-      const repeating = manifest.multiValued.filter((name) => grain.dimensions.includes(name) && !isSingle(name));
-      return { manifest, grain, repeating };
-    })
+    .map((grain) => ({ manifest, grain, repeating: repeatingIn(manifest, grain, spec) }))
     .sort((a, b) => penalty(a) - penalty(b) || grainBytes(a.grain) - grainBytes(b.grain))[0];
 }
 

@@ -1,4 +1,3 @@
-import pMap from 'p-map';
 import { addDays, type Day, dayNumber } from '../../common/days.js';
 import type { Filter } from '../../expressions/index.js';
 import { UNDATED_BATCH } from '../../job/batches.js';
@@ -6,11 +5,10 @@ import { storedSchemaOf } from '../../job/row-settings.js';
 import type { Metric } from '../../metrics/index.js';
 import type { CatalogEntry } from '../../store/catalog.js';
 import type { Manifest } from '../../store/manifest.js';
-import { CONCURRENT_READS, type StoreReader } from '../../store/reader/reader.js';
+import type { StoreReader } from '../../store/reader/reader.js';
 import type { QueryContext } from '../context.js';
 import type { Grouping, Lane, MergeSpec } from '../merge/spec.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
-import { type BlockSelection, selectBlocks } from './blocks.js';
 import { coverageWarnings, holdsWhole, readCoverage } from './coverage.js';
 import { type DayRun, DaySelection, dayFilter } from './days.js';
 import { driftWarnings } from './drift.js';
@@ -20,6 +18,7 @@ import { idFormWarnings } from './id-forms.js';
 import { type Layout, layOut } from './lanes.js';
 import { unpairedListWarnings } from './lists.js';
 import { emptyStoreWarning, otherJobWarnings } from './origin.js';
+import { type Pieces, type Snapshot, selectPieces } from './pieces.js';
 import { settingWarnings } from './settings.js';
 
 /** A merge as a question asks for it, with the metrics as the job declares them today. */
@@ -34,7 +33,8 @@ export interface MergeRequest {
 }
 
 /** How one snapshot of the store answers a request. */
-export interface Plan extends BlockSelection, Layout {
+export interface Plan extends Pieces, Layout {
+  snapshot: Snapshot;
   /** Of each lane of the request, as it was stored, at its smallest size. */
   metrics: Metric[];
   choices: GrainChoice[];
@@ -60,13 +60,12 @@ export async function planMerge(
 ): Promise<Plan> {
   const filter = filterOf(request);
   const days = new DaySelection(filter);
-  const { batches } = await reader.catalog();
+  const catalog = await reader.catalog();
+  const { batches } = catalog;
   const mayFeed = mayFeedTest(batches, days);
   const entries = batches.filter((entry) => mayHaveRows(entry, days) || mayFeed(entry.batch));
-  const [manifests, coverage] = await Promise.all([
-    pMap(entries, (entry) => reader.manifest(entry), { concurrency: CONCURRENT_READS }),
-    readCoverage(reader, batches, (day) => days.has(day)),
-  ]);
+  const manifests = await reader.manifests(catalog, entries);
+  const coverage = await readCoverage(reader, batches, (day) => days.has(day));
   const hasRows = (manifest: Manifest) => manifest.days.some((day) => days.has(day));
   const relevant = manifests.filter(hasRows);
   const daysWithRows = [...new Set(relevant.flatMap((manifest) => manifest.days))]
@@ -105,8 +104,10 @@ export async function planMerge(
   if (!days.has(null) && manifests.some((manifest) => manifest.days.includes(null))) {
     warnings.push(DAYLESS_WARNING);
   }
+  const snapshot = { catalog, choices, days };
   return {
-    ...(await selectBlocks(reader, choices, layout.spec)),
+    ...(await selectPieces(reader, snapshot, layout.spec)),
+    snapshot,
     ...layout,
     metrics: lanes.map(({ metric }) => metric),
     choices,

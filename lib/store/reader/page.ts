@@ -12,53 +12,70 @@ export interface PackedValues {
   bytes: Uint8Array;
   starts: Int32Array;
   lengths: Int32Array;
+  /** The same as text, where that is known already. */
+  texts?: (string | null)[];
 }
 
 const LENGTH_BYTES = 4;
-const COUNT_BYTES = 8;
 const DECIMAL_BYTES = 16;
+const WIDTHS: Record<string, number> = { DOUBLE: 8, INT64: 8, FIXED_LEN_BYTE_ARRAY: DECIMAL_BYTES };
 
-let uncompress: ReturnType<typeof snappyUncompressor> | undefined;
+/** Of a value of a Parquet type, as the store uses it; 0 when each follows its length. */
+export function widthOf(type: string | undefined): number {
+  return WIDTHS[type ?? ''] ?? 0;
+}
+
+let uncompressor: ReturnType<typeof snappyUncompressor> | undefined;
+
+export function uncompress(bytes: Uint8Array, plainBytes: number): Uint8Array {
+  uncompressor ??= snappyUncompressor();
+  return uncompressor(bytes, plainBytes);
+}
 
 function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-function pageOf(chunk: Chunk, stored: Uint8Array): Uint8Array {
-  const reader = { view: viewOf(stored), offset: 0 };
-  const header = parquetHeader(reader);
-  const body = stored.subarray(reader.offset);
-  if (!chunk.compressed) return body;
-  uncompress ??= snappyUncompressor();
-  return uncompress(body, header.uncompressed_page_size);
-}
-
-/** May overwrite `stored`. */
-export function unpackChunk(chunk: Chunk, stored: Uint8Array, rows: number): PackedValues {
-  const bytes = pageOf(chunk, stored);
-  const reader = { view: viewOf(bytes), offset: 0 };
-  const present = new Uint8Array(rows).fill(1);
-  if (chunk.nullable) readRleBitPackedHybrid(reader, 1, present);
-
-  const starts = new Int32Array(rows);
-  const lengths = new Int32Array(rows);
-  const fixedLength = chunk.type === 'BYTE_ARRAY' ? 0 : chunk.type === 'INT64' ? COUNT_BYTES : DECIMAL_BYTES;
+/** Fills in the first `rows` starts and lengths, from the page whose body is at `body`. It may overwrite the page. */
+export function locateValues(
+  { bytes, starts, lengths }: PackedValues,
+  { width, nullable }: { width: number; nullable: boolean },
+  body: number,
+  rows: number,
+): void {
+  const reader = { view: viewOf(bytes), offset: body };
+  const present = nullable ? new Uint8Array(rows) : undefined;
+  if (present) readRleBitPackedHybrid(reader, 1, present);
+  const { view } = reader;
   let { offset } = reader;
   for (let row = 0; row < rows; row++) {
-    if (!present[row]) continue;
-    const length = fixedLength || reader.view.getInt32(offset, true);
-    if (!fixedLength) offset += LENGTH_BYTES;
-    // Parquet's decimals are big-endian.
-    if (fixedLength === DECIMAL_BYTES) bytes.subarray(offset, offset + length).reverse();
+    let length = 0;
+    if (!present || present[row]) {
+      length = width || view.getInt32(offset, true);
+      if (!width) offset += LENGTH_BYTES;
+      // Parquet's decimals are big-endian.
+      if (width === DECIMAL_BYTES) bytes.subarray(offset, offset + length).reverse();
+    }
     starts[row] = offset;
     lengths[row] = length;
     offset += length;
   }
-  return { bytes, starts, lengths };
+}
+
+/** May overwrite `stored`. */
+export function unpackChunk(chunk: Chunk, stored: Uint8Array, rows: number): PackedValues {
+  const reader = { view: viewOf(stored), offset: 0 };
+  const header = parquetHeader(reader);
+  const body = stored.subarray(reader.offset);
+  const bytes = chunk.compressed ? uncompress(body, header.uncompressed_page_size) : body;
+  const values = { bytes, starts: new Int32Array(rows), lengths: new Int32Array(rows) };
+  locateValues(values, { width: widthOf(chunk.type), nullable: chunk.nullable }, 0, rows);
+  return values;
 }
 
 /** A key column as text. Keys are sorted, so a value often repeats the one before, and then is not decoded again. */
-export function textsOf({ bytes, starts, lengths }: PackedValues): (string | null)[] {
+export function textsOf({ bytes, starts, lengths, texts: known }: PackedValues): (string | null)[] {
+  if (known) return known;
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const texts = new Array<string | null>(starts.length);
   let text: string | null = null;

@@ -1,124 +1,111 @@
-import { LRUCache } from 'lru-cache';
 import { pMapIterable } from 'p-map';
+import type { Filter } from '../../expressions/index.js';
 import { isS3, joinLocation } from '../../storage/location.js';
-import type { Location, Storage } from '../../storage/storage.js';
-import { type Catalog, type CatalogEntry, readCatalog, readManifest } from '../catalog.js';
 import { verifyChecksum } from '../json.js';
-import type { DataFile, Manifest } from '../manifest.js';
+import { holdsDay, type Span } from '../segments/entries.js';
+import { compileSieve, type RowSieve } from '../segments/keys.js';
+import { type FileAccess, type Rows, readGroup, type SegmentBlock } from '../segments/read-group.js';
 import { BufferPool } from './buffers.js';
-import { type Chunk, parseFooter, type RowGroup } from './footer.js';
-import { type PackedValues, unpackChunk } from './page.js';
+import type { Chunk } from './footer.js';
+import { StoreMetadata } from './metadata.js';
+import { type PackedValues, textsOf, unpackChunk } from './page.js';
 
-/** Some columns of one row group. */
-export interface Block {
+/** Some columns of one row group of a batch. */
+export interface BatchBlock {
   /** Of the file, relative to the store. */
   path: string;
   rows: number;
   chunks: Chunk[];
+  /** Days to pass over, since segments give them. The chunks then include `day`. */
+  except?: Span[];
 }
 
-interface ReadBlock {
-  rows: number;
-  columns: Map<string, PackedValues>;
-  /** What the columns lie in. */
-  buffers: Uint8Array[];
-}
+export type Block = BatchBlock | SegmentBlock;
 
 export const CONCURRENT_READS = 16;
 /** Reading across a gap this small costs less than another request. */
 const MAX_GAP_BYTES = 32 * 1024;
-/** In stored bytes. */
-const CACHE_BYTES = 8 * 1024 * 1024;
-
-const manifests = new LRUCache<string, Manifest>({ maxSize: CACHE_BYTES });
-const footers = new LRUCache<string, RowGroup[]>({ maxSize: CACHE_BYTES });
-
-/** Only for what never changes under its key. */
-async function cached<Value extends object>(
-  cache: LRUCache<string, Value>,
-  key: string,
-  size: number,
-  load: () => Promise<Value>,
-): Promise<Value> {
-  const known = cache.get(key);
-  if (known) return known;
-  const value = await load();
-  cache.set(key, value, { size });
-  return value;
-}
+/** Between a segment's pages on S3, where a request takes as long as a megabyte or two. */
+const MAX_PAGE_GAP_BYTES = 256 * 1024;
+const EVERY_ROW: Filter = { kind: 'and', parts: [] };
 
 /** Reads one store for one question, and checks every byte that it hands on against a checksum. */
-export class StoreReader {
-  /** From data files. */
-  bytesRead = 0;
-  reads = 0;
-  readonly store: Location;
-  readonly #storage: Storage;
+export class StoreReader extends StoreMetadata {
   readonly #buffers = new BufferPool();
 
-  constructor(storage: Storage, store: Location) {
-    this.#storage = storage;
-    this.store = store;
-  }
-
-  /** Never cached: it is the one thing in a store that changes. */
-  catalog(): Promise<Catalog> {
-    return readCatalog(this.#storage, this.store);
-  }
-
-  manifest(entry: CatalogEntry): Promise<Manifest> {
-    const { checksum, path, bytes } = entry.manifest;
-    const load = () => readManifest(this.#storage, this.store, entry);
-    return cached(manifests, `${checksum} ${this.store} ${path}`, bytes, load);
-  }
-
-  rowGroups({ path, bytes, footerBytes, footerChecksum }: DataFile): Promise<RowGroup[]> {
-    return cached(footers, `${footerChecksum} ${this.store} ${path}`, footerBytes, async () => {
-      const location = joinLocation(this.store, path);
-      const footer = await this.#read(location, bytes - footerBytes, bytes);
-      await verifyChecksum(location, footer, footerChecksum);
-      return parseFooter(footer);
-    });
-  }
-
-  /** Each block's columns by name, read a fixed number of blocks ahead. They last until the next are asked for. */
-  async *columns(blocks: readonly Block[]): AsyncIterable<{ rows: number; columns: Map<string, PackedValues> }> {
+  /**
+   * Each block's columns by name, read a fixed number of blocks ahead. They last until the next are asked for. Rows
+   * that `filter` refuses may be left out.
+   */
+  async *columns(blocks: readonly Block[], filter = EVERY_ROW): AsyncIterable<Rows> {
+    let sieve: RowSieve | undefined;
+    const readBlock = async (block: Block): Promise<Rows & { buffers: Uint8Array[] }> => {
+      const buffers: Uint8Array[] = [];
+      const file = this.#open(block.path, buffers);
+      if ('chunks' in block) return { ...(await readChunks(file, block)), buffers };
+      sieve ??= compileSieve(filter);
+      return { ...(await readGroup(file, block, sieve)), buffers };
+    };
     // A disk is read synchronously, so reading ahead would only push a block out of the processor's cache.
     const concurrency = isS3(this.store) ? CONCURRENT_READS : 1;
-    for await (const { buffers, ...block } of pMapIterable(blocks, (block) => this.#readBlock(block), {
-      concurrency,
-    })) {
-      yield block;
+    for await (const { buffers, ...rows } of pMapIterable(blocks, readBlock, { concurrency })) {
+      if (rows.rows > 0) yield rows;
       for (const buffer of buffers) this.#buffers.giveBack(buffer);
     }
   }
 
-  async #readBlock({ path, rows, chunks }: Block): Promise<ReadBlock> {
-    const location = joinLocation(this.store, path);
-    const columns = new Map<string, PackedValues>();
-    const buffers = await Promise.all(
-      coalesce(chunks).map(async (range) => {
-        const bytes = await this.#read(location, range.start, range.end);
-        for (const chunk of range.chunks) {
-          const stored = bytes.subarray(chunk.start - range.start, chunk.end - range.start);
-          await verifyChecksum(location, stored, chunk.checksum);
-          columns.set(chunk.column, unpackChunk(chunk, stored, rows));
-        }
-        return bytes;
-      }),
-    );
-    return { rows, columns, buffers };
-  }
-
-  #read(location: Location, start: number, end: number): Promise<Uint8Array> {
-    this.reads++;
-    this.bytesRead += end - start;
-    return this.#storage.read(location, { start, end, allocate: (bytes) => this.#buffers.take(bytes) });
+  #open(path: string, buffers: Uint8Array[]): FileAccess {
+    return {
+      take: (bytes) => {
+        const buffer = this.#buffers.take(bytes);
+        buffers.push(buffer);
+        return buffer;
+      },
+      // A file that is cut short leaves old bytes in the buffer, and they might pass for its own.
+      fill: async (into, start) => {
+        const { length } = await this.read(path, start, start + into.length, (bytes) => into.subarray(0, bytes));
+        into.fill(0, length);
+      },
+      verify: (bytes, checksum) => verifyChecksum(joinLocation(this.store, path), bytes, checksum),
+      gapBytes: isS3(this.store) ? MAX_PAGE_GAP_BYTES : MAX_GAP_BYTES,
+    };
   }
 }
 
-export function blockBytes({ chunks }: Block): number {
-  return chunks.reduce((sum, { start, end }) => sum + end - start, 0);
+async function readChunks(file: FileAccess, { rows, chunks, except }: BatchBlock): Promise<Rows> {
+  const columns = new Map<string, PackedValues>();
+  const readRange = async (range: Range): Promise<void> => {
+    const bytes = file.take(range.end - range.start);
+    await file.fill(bytes, range.start);
+    for (const chunk of range.chunks) {
+      const stored = bytes.subarray(chunk.start - range.start, chunk.end - range.start);
+      await file.verify(stored, chunk.checksum);
+      columns.set(chunk.column, unpackChunk(chunk, stored, rows));
+    }
+  };
+  await Promise.all(coalesce(chunks).map(readRange));
+  return except ? withoutDays(columns, except) : { rows, columns };
+}
+
+function withoutDays(columns: Map<string, PackedValues>, spans: readonly Span[]): Rows {
+  const days = textsOf(columns.get('day') as PackedValues);
+  const dropped = new Set([...new Set(days)].filter((day) => spans.some((span) => holdsDay(span, day))));
+  const kept = Int32Array.from(days.keys()).filter((row) => !dropped.has(days[row] ?? null));
+  const narrow = ({ bytes, starts, lengths }: PackedValues): PackedValues => ({
+    bytes,
+    starts: kept.map((row) => starts[row] ?? 0),
+    lengths: kept.map((row) => lengths[row] ?? 0),
+  });
+  return { rows: kept.length, columns: new Map([...columns].map(([name, values]) => [name, narrow(values)])) };
+}
+
+/** For a segment's block, an estimate: how much of it is read depends on its keys. */
+export function blockBytes(block: Block): number {
+  return 'chunks' in block ? block.chunks.reduce((sum, { start, end }) => sum + end - start, 0) : block.bytes;
+}
+
+export function blockColumns(block: Block): string[] {
+  return 'chunks' in block ? block.chunks.map(({ column }) => column) : block.columns;
 }
 
 interface Range {

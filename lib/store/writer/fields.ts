@@ -1,7 +1,7 @@
 import { StoredForm } from '../../kernel/abi/aggregate.js';
 import { AMOUNT_BYTES, AMOUNT_SCALE } from '../../kernel/abi/cells.js';
 import { kindOf, type Metric, metricColumns } from '../../metrics/index.js';
-import type { SchemaElement } from './parquet-file.js';
+import type { SchemaElement } from './pages.js';
 
 type FieldType = Omit<SchemaElement, 'name'>;
 
@@ -39,4 +39,9 @@ function metricFields(metric: Metric): SchemaElement[] {
 /** The columns of a grain's files, in the order that the kernel encodes them. */
 export function dataFields(dimensions: readonly string[], metrics: readonly Metric[]): SchemaElement[] {
   return [...['day', ...dimensions].map((name) => ({ name, ...TEXT })), ...metrics.flatMap(metricFields)];
+}
+
+/** A segment keeps only the column that merges. */
+export function stateField(metric: Metric): SchemaElement {
+  return metricFields(metric).at(-1) as SchemaElement;
 }

@@ -1,0 +1,104 @@
+/** The key columns of a segment's row group, and which of its rows a filter can pass. */
+import { compileMask, type Filter, filterColumns } from '../../expressions/index.js';
+import { locateValues, type PackedValues, uncompress } from '../reader/page.js';
+import type { Directory, PagePlace } from './manifest.js';
+
+export function codeBytesFor(values: number): 1 | 2 {
+  return values <= 256 ? 1 : 2;
+}
+
+export interface KeyColumn {
+  dictionary: PackedValues;
+  codes: Uint8Array | Uint16Array;
+}
+
+/** Values that each follow their length. */
+export function unpackTexts(bytes: Uint8Array, count: number): PackedValues {
+  const values = { bytes, starts: new Int32Array(count), lengths: new Int32Array(count) };
+  locateValues(values, { width: 0, nullable: false }, 0, count);
+  return values;
+}
+
+export function unpackKeyColumn(head: Uint8Array, rows: number, key: Directory['keys'][number]): KeyColumn {
+  const pageAt = ([start, end, plainBytes]: PagePlace) => uncompress(head.subarray(start, end), plainBytes);
+  const width = codeBytesFor(key.values);
+  const page = pageAt(key.codes);
+  const first = page.length - 8 * Math.ceil(rows / 8) * width;
+  const bytes = page.subarray(first, first + rows * width);
+  return {
+    dictionary: unpackTexts(pageAt(key.dictionary), key.values),
+    codes: width === 1 ? bytes : new Uint16Array(bytes.slice().buffer),
+  };
+}
+
+/** Marks the values that pass a filter over one column. */
+export type ValueTest = (values: PackedValues) => Uint8Array;
+
+export function compileValueTest(filter: Filter): ValueTest {
+  const mask = compileMask(filter);
+  return (values) => mask(() => values, values.starts.length);
+}
+
+/**
+ * Narrows an ascending list of rows, and may keep some that the filter refuses. `columnOf` gives undefined for a
+ * column that the table lacks.
+ */
+export type RowSieve = (rows: Int32Array, columnOf: (name: string) => KeyColumn | undefined) => Int32Array;
+
+/** Each part of the filter that reads one column is asked once for each of that column's distinct values. */
+export function compileSieve(filter: Filter): RowSieve {
+  const [name, ...others] = filterColumns(filter);
+  if (name === undefined) return (rows) => rows;
+  if (others.length === 0) {
+    const test = compileValueTest(filter);
+    return (rows, columnOf) => {
+      const column = columnOf(name);
+      return column ? keepMarked(rows, column.codes, test(column.dictionary)) : rows;
+    };
+  }
+  if (filter.kind === 'and') {
+    // Days come last, since they pass most rows and then need be asked about few.
+    const isOfDays = (part: Filter): number => Number(filterColumns(part).includes('day'));
+    const parts = filter.parts.toSorted((a, b) => isOfDays(a) - isOfDays(b)).map(compileSieve);
+    return (rows, columnOf) => parts.reduce((kept, part) => (kept.length > 0 ? part(kept, columnOf) : kept), rows);
+  }
+  if (filter.kind !== 'or') return (rows) => rows;
+  const parts = filter.parts.map(compileSieve);
+  return (rows, columnOf) => {
+    const marks = new Uint8Array((rows.at(-1) ?? 0) + 1);
+    for (const part of parts) for (const row of part(rows, columnOf)) marks[row] = 1;
+    return rows.filter((row) => marks[row]);
+  };
+}
+
+function keepMarked(rows: Int32Array, codes: KeyColumn['codes'], marks: Uint8Array): Int32Array {
+  if (!marks.includes(0)) return rows;
+  if (!marks.includes(1)) return rows.subarray(0, 0);
+  const kept = new Int32Array(rows.length);
+  let count = 0;
+  for (let index = 0; index < rows.length; index++) {
+    const row = rows[index] ?? 0;
+    kept[count] = row;
+    count += marks[codes[row] ?? 0] ?? 0;
+  }
+  return kept.subarray(0, count);
+}
+
+/** The column's values in `rows`. Each distinct one becomes text once. */
+export function valuesAt({ dictionary, codes }: KeyColumn, rows: Int32Array): PackedValues {
+  const { bytes } = dictionary;
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const known = new Array<string | undefined>(dictionary.starts.length);
+  const [starts, lengths] = [new Int32Array(rows.length), new Int32Array(rows.length)];
+  const texts = new Array<string | null>(rows.length);
+  for (let index = 0; index < rows.length; index++) {
+    const code = codes[rows[index] ?? 0] ?? 0;
+    const start = dictionary.starts[code] ?? 0;
+    const length = dictionary.lengths[code] ?? 0;
+    starts[index] = start;
+    lengths[index] = length;
+    known[code] ??= buffer.toString('utf8', start, start + length);
+    texts[index] = known[code] || null;
+  }
+  return { bytes, starts, lengths, texts };
+}
