@@ -1,4 +1,5 @@
 /** The benchmark. Tables go to standard output as Markdown, and progress to standard error. */
+
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, machine, totalmem, type } from 'node:os';
 import { join } from 'node:path';
@@ -17,6 +18,7 @@ import { run as cliffs } from './settings.js';
 import { run as sketches } from './sketches.js';
 import { CASES, speedSection } from './speed.js';
 import { run as startUp } from './start-up.js';
+import { run as tables } from './tables.js';
 import { run as times } from './times.js';
 
 type Settings = Pick<Bench, 'rows' | 'repeats'>;
@@ -29,6 +31,7 @@ const SECTIONS: Record<string, Section> = {
   memory,
   s3,
   planning,
+  tables,
   query,
   times,
   sketches,

@@ -46,6 +46,7 @@ function addStack(): void {
   const { stateMachine, queryFunction } = new Sketchtree(stack, 'Job', {
     job,
     createStoreBucket: setting('createStoreBucket', flag),
+    tableLocations: setting('tableLocations', (text) => text.split(/,(?=s3)/)),
     inputKey: setting('inputKey', key),
     storeKey: setting('storeKey', key),
     maxConcurrency: setting('maxConcurrency', Number),

@@ -17,6 +17,7 @@ import {
 import type { Job } from '../lib/job/job.js';
 import { allow, grantFunctionAccess, newRole } from './permissions.js';
 import type { Places } from './places.js';
+import { glueResources } from './tables.js';
 
 export type Functions = Record<FunctionName, LambdaFunction>;
 
@@ -40,15 +41,18 @@ function createFunction(scope: Construct, name: FunctionName, settings: Function
   const id = name.charAt(0).toUpperCase() + name.slice(1);
   const role = newRole(scope, `${id}Role`, 'lambda.amazonaws.com', 'Each wildcard ends a prefix of object keys.');
   grantFunctionAccess(role, name, places);
+  if (name === 'plan') allow(role, ['glue:GetTable'], glueResources(role, job));
   logGroup.grantWrite(role);
   // A large merge fans out over further invocations.
   if (name === 'query') allow(role, ['lambda:InvokeFunction'], [functionArn(scope, functionName(job.name, name))]);
 
+  const granted = [places.input, ...places.more].map(({ bucket, prefix }) => `s3://${bucket.bucketName}/${prefix}`);
   const environment: DeployedEnvironment = {
     SKETCHTREE_INPUT_BUCKET: places.input.bucket.bucketName,
     SKETCHTREE_STORE_BUCKET: places.store.bucket.bucketName,
     SKETCHTREE_JOB_DIGESTS: JSON.stringify(jobDigests(job)),
     SKETCHTREE_STATE_MACHINE: settings.stateMachineArn,
+    ...(name === 'plan' && { SKETCHTREE_INPUT_PLACES: Stack.of(scope).toJsonString(granted) }),
   };
   const lambda = new LambdaFunction(scope, id, {
     functionName: functionName(job.name, name),

@@ -1,4 +1,5 @@
 /** Who may do what in the input and the store. */
+
 import { Validations } from 'aws-cdk-lib';
 import { PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import type { Construct } from 'constructs';
@@ -6,6 +7,7 @@ import type { FunctionName } from '../lib/drivers/remote/deployed-job.js';
 import { EXECUTIONS_FOLDER } from '../lib/drivers/remote/records.js';
 import type { StoreFolder } from '../lib/store/layout.js';
 import type { Place, Places } from './places.js';
+import { logPrefixesAbove } from './tables.js';
 
 type Folder = StoreFolder | typeof EXECUTIONS_FOLDER;
 
@@ -49,13 +51,15 @@ export function allow(role: Role, actions: string[], resources: string[], condit
   if (resources.length > 0) role.addToPolicy(new PolicyStatement({ actions, resources, conditions }));
 }
 
-export function grantFunctionAccess(role: Role, name: FunctionName, { input, store }: Places): void {
+export function grantFunctionAccess(role: Role, name: FunctionName, { input, more, store }: Places): void {
   const { readsInput, read, list = [], write, remove = [] } = ACCESS[name];
-  if (readsInput) {
-    allowObjects(role, 's3:GetObject', input, ['']);
-    allowListing(role, input, ['']);
-    allowKey(role, input, ['kms:Decrypt']);
+  for (const place of readsInput ? [input, ...more] : []) {
+    allowObjects(role, 's3:GetObject', place, ['']);
+    allowListing(role, place, ['']);
+    allowKey(role, place, ['kms:Decrypt']);
   }
+  const logs = name === 'plan' ? logPrefixesAbove(input.prefix) : [];
+  if (logs.length > 0) allowListing(role, { ...input, prefix: '' }, logs);
   allowObjects(role, 's3:GetObject', store, prefixesOf(read));
   allowListing(role, store, prefixesOf([...read, ...list]));
   allowObjects(role, 's3:PutObject', store, prefixesOf(write));

@@ -3,10 +3,10 @@ import type { IKey } from 'aws-cdk-lib/aws-kms';
 import { BlockPublicAccess, Bucket, BucketEncryption, type IBucket } from 'aws-cdk-lib/aws-s3';
 import type { Construct } from 'constructs';
 import { UsageError } from '../lib/common/errors.js';
-import { fixedPrefix } from '../lib/input/sources/files.js';
 import type { Job } from '../lib/job/job.js';
 import { isS3, splitS3 } from '../lib/storage/location.js';
 import type { SketchtreeProps } from './props.js';
+import { inputPrefixes } from './tables.js';
 
 /** The objects of a bucket whose keys start with `prefix`. */
 export interface Place {
@@ -17,15 +17,16 @@ export interface Place {
 
 export interface Places {
   input: Place;
+  /** Where else a table's files may be. */
+  more: Place[];
   /** Its prefix is empty or ends in a slash. */
   store: Place;
 }
 
 export function placesOf(scope: Construct, job: Job, props: SketchtreeProps): Places {
-  for (const [field, location] of Object.entries({ 'input.path': job.input.path, store: job.store })) {
-    if (!isS3(location)) throw new UsageError(`A deployed job's ${field} must be an s3:// location, not ${location}.`);
-  }
-  const input = splitS3(fixedPrefix(job.input.path));
+  const [prefix, ...others] = inputPrefixes(job, props);
+  if (!isS3(job.store)) throw new UsageError(`A deployed job's store must be an s3:// location, not ${job.store}.`);
+  const input = splitS3(prefix);
   const store = splitS3(job.store.endsWith('/') ? job.store : `${job.store}/`);
   const storeBucket = storeBucketOf(scope, store.bucket, store.key, props);
   const inputBucket =
@@ -35,6 +36,11 @@ export function placesOf(scope: Construct, job: Job, props: SketchtreeProps): Pl
   const inputKey = props.inputKey ?? (inputBucket === storeBucket ? storeKey : inputBucket.encryptionKey);
   return {
     input: { bucket: inputBucket, prefix: input.key, key: inputKey },
+    more: others.map(splitS3).map(({ bucket, key }, index) => ({
+      bucket: Bucket.fromBucketName(scope, `TableBucket${index}`, bucket),
+      prefix: key,
+      key: inputKey,
+    })),
     store: { bucket: storeBucket, prefix: store.key, key: storeKey },
   };
 }

@@ -9,6 +9,8 @@ export interface SketchtreeProps {
   readonly job: string | JobFile;
   /** Takes the place of the bucket that `input.path` names. */
   readonly inputBucket?: IBucket;
+  /** Folders on S3 that hold a table's files, other than `input.path`. A `glue://` path needs its table's folder here. */
+  readonly tableLocations?: string[];
   /** Takes the place of the bucket that `store` names. It must be in the stack's account and region. */
   readonly storeBucket?: IBucket;
   /** Create the bucket that `store` names: private, encrypted, TLS-only and retained. Default: it exists already. */

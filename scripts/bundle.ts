@@ -17,7 +17,7 @@ const FOR_NODE: BuildOptions = {
   format: 'esm',
   mainFields: ['module', 'main'],
   // These are large, or look for files of their own. Every other package loads faster bundled.
-  external: ['@aws-sdk/*', 'aws-cdk-lib', 'constructs', 'piscina'],
+  external: ['@aws-sdk/*', 'aws-cdk-lib', 'avsc', 'constructs', 'piscina'],
   // Names are kept for the sake of stack traces.
   minifyWhitespace: true,
   minifySyntax: true,

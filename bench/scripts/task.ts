@@ -1,10 +1,11 @@
 /** Runs one task, as a function would, and prints what it used. */
-import { existsSync, readFileSync } from 'node:fs';
+
 import type { Job } from '../../lib/job/job.js';
 import { map } from '../../lib/pipeline/map.js';
 import { reduce } from '../../lib/pipeline/reduce.js';
 import type { TaskRef, TaskStep } from '../../lib/pipeline/tasks/steps.js';
 import { createStorage } from '../../lib/storage/index.js';
+import { peakBytes } from './peak.js';
 
 export interface TaskRequest {
   job: Job;
@@ -17,14 +18,6 @@ export interface TaskUsage {
   seconds: number;
   cpuSeconds: number;
   peakBytes: number;
-}
-
-const STATUS = '/proc/self/status';
-
-/** Linux's maxRSS starts at the parent's, so its own high-water mark is read where there is one. */
-function peakBytes(): number {
-  const mark = existsSync(STATUS) ? /VmHWM:\s*(\d+)/.exec(readFileSync(STATUS, 'utf8'))?.[1] : undefined;
-  return Number(mark ?? process.resourceUsage().maxRSS) * 1024;
 }
 
 const { job, memoryBytes, kind, task }: TaskRequest = JSON.parse(process.argv[2] ?? '');

@@ -19,6 +19,7 @@ export async function deployedContext(): Promise<Context> {
       env.SKETCHTREE_STORE_BUCKET,
     ),
     storage: createStorage(),
+    input: { granted: env.SKETCHTREE_INPUT_PLACES ? JSON.parse(env.SKETCHTREE_INPUT_PLACES) : undefined },
     memoryBytes: Number(env.AWS_LAMBDA_FUNCTION_MEMORY_SIZE) * MEBIBYTE,
   };
   return context;

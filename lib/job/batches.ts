@@ -24,10 +24,10 @@ const FAILURES_SHOWN = 10;
 /** `scheduledTime` stands in for the clock, so that a late or repeated start runs the same days. */
 export function batchesOf(job: Job, choice: BatchChoice & { scheduledTime?: string }): string[] {
   const { date, from, to, scheduledTime } = choice;
-  if (!hasDatePlaceholder(job.input.path)) {
+  if (!hasDatePlaceholder(job.input.path) && job.input.batchBy === undefined) {
     if ((date ?? from ?? to) === undefined) return [UNDATED_BATCH];
     throw new UsageError(
-      'input.path has no {date}, so the whole input is one batch. Leave out --date, --from and --to.',
+      'input.path has no {date}, and there is no input.batchBy, so the whole input is one batch. Leave out --date, --from and --to.',
     );
   }
   if (date !== undefined) {

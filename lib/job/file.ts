@@ -23,8 +23,9 @@ export function metricShape(): z.ZodMiniType<MetricField> {
 const inputShape = z.strictObject({
   path: required(
     text,
-    'A file, folder, prefix or glob. With {date}, {epochMillis}, or {yyyy}, {MM} or {M}, and {dd} or {d}, each date is a batch.',
+    'A file, folder, prefix, glob or table. With {date}, {epochMillis}, or {yyyy}, {MM} or {M}, and {dd} or {d}, each date is a batch.',
   ),
+  batchBy: optional(text, "For a table: the date or time column whose day, in the job's zone, puts a row in a batch."),
   format: optional(z.enum(INPUT_FORMATS), 'Detected when absent.'),
   columns: optional(z.array(text).check(z.minLength(1)), 'Names for a file with no header.'),
   separator: optional(z.string().check(z.length(1)), 'The character between fields. Detected when absent.'),

@@ -1,11 +1,16 @@
 /** How a job says to read its input. */
 
+const TABLE_FORMATS = ['iceberg', 'delta'] as const;
+export type TableFormat = (typeof TABLE_FORMATS)[number];
+
 export const INPUT_FORMATS = [
   'csv',
   'tsv',
   'jsonl',
   'json',
   'parquet',
+  'avro',
+  ...TABLE_FORMATS,
   'lines',
   'combined',
   'cloudfront',
@@ -16,6 +21,10 @@ export const INPUT_FORMATS = [
   'vpc-flow',
 ] as const;
 export type InputFormat = (typeof INPUT_FORMATS)[number];
+
+export function isTableFormat(format: InputFormat | undefined): format is TableFormat {
+  return TABLE_FORMATS.some((known) => known === format);
+}
 
 /** How a job says to read its files. Whatever is absent is detected. */
 export interface InputOptions {

@@ -1,12 +1,14 @@
 /** From a job file to the job that everything else reads: checked, with defaults filled in and locations absolute. */
+
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { messageOf, quote, suggest, UsageError } from '../common/errors.js';
 import { DEFAULT_DISTINCT_TYPE, keepsIds } from '../metrics/index.js';
 import type { Location } from '../storage/storage.js';
 import { checkZone, schemaOf } from './checks.js';
+import { hasDatePlaceholder } from './date-patterns.js';
 import { type JobFile, jobFileShape, metricShape } from './file.js';
-import type { InputOptions, TimeOptions } from './input-options.js';
+import { type InputOptions, isTableFormat, type TimeOptions } from './input-options.js';
 import { describeIssues } from './issues.js';
 import { inputLocation, storeLocation } from './locations.js';
 import { parseLogFormat } from './log-format.js';
@@ -17,7 +19,7 @@ export type { JobFile };
 export type Tuning = NonNullable<JobFile['tuning']>;
 
 export interface Job extends Dataset {
-  input: InputOptions & { path: Location; where?: string; maxBadRows: number; allowEmpty: boolean };
+  input: InputOptions & { path: Location; where?: string; batchBy?: string; maxBadRows: number; allowEmpty: boolean };
   /** Absent when rows take their batch's date. */
   time?: TimeOptions;
   /** Each in the order of the job's dimensions; none twice, and none the full grain. */
@@ -77,7 +79,7 @@ function overlapsOf(file: JobFile, { metrics }: Schema, dimensions: readonly str
   return [...distinct.values()];
 }
 
-function inputOf({ input }: JobFile, baseFolder: string): Job['input'] {
+function inputOf({ input, derive = {} }: JobFile, baseFolder: string): Job['input'] {
   const { format, columns, separator, encoding, decimal, where, maxBadRows = 0, allowEmpty = false } = input;
   const { logFormat, unnest, nulls } = input;
   if (logFormat !== undefined) {
@@ -90,6 +92,16 @@ function inputOf({ input }: JobFile, baseFolder: string): Job['input'] {
     parseLogFormat(logFormat);
   }
   const path = inputLocation(input.path, baseFolder);
+  const { batchBy } = input;
+  if (batchBy !== undefined && (hasDatePlaceholder(path) || (format !== undefined && !isTableFormat(format)))) {
+    throw new UsageError('input.batchBy is for a table. Plain files are batched by a {date} in input.path.');
+  }
+  if (batchBy !== undefined && Object.hasOwn(derive, batchBy)) {
+    throw new UsageError(
+      `input.batchBy must be the table's own column, by which its files are chosen, but ${quote(batchBy)} is derived. ` +
+        'To count rows on a derived day, name it in time.column.',
+    );
+  }
   return {
     path,
     format,
@@ -103,10 +115,14 @@ function inputOf({ input }: JobFile, baseFolder: string): Job['input'] {
     where,
     maxBadRows,
     allowEmpty,
+    batchBy,
   };
 }
 
-function timeOf({ time }: JobFile, zone: string): TimeOptions | undefined {
+function timeOf({ time: given, input }: JobFile, zone: string): TimeOptions | undefined {
+  // Rows take their batch's date either way, but these two settings need a column to describe.
+  const describesBatchBy = (given?.format ?? given?.writtenIn) !== undefined;
+  const time = describesBatchBy ? { ...given, column: given?.column ?? input.batchBy } : given;
   if (time?.format !== undefined) {
     if (time.column === undefined) throw new UsageError('time.format needs time.column.');
     parseTimeFormat(time.format);

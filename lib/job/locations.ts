@@ -1,5 +1,5 @@
 /** The part of a job file that says where things are. A slip here would read the wrong files, and not fail. */
-import { UsageError } from '../common/errors.js';
+import { quote, UsageError } from '../common/errors.js';
 import { checkLocation, resolveLocation } from '../storage/location.js';
 import type { Location } from '../storage/storage.js';
 import { hasDatePlaceholder, hasDayPlaceholder, runsNumbersTogether } from './date-patterns.js';
@@ -7,7 +7,20 @@ import { hasDatePlaceholder, hasDayPlaceholder, runsNumbersTogether } from './da
 /** Other tools' placeholders, which would be taken for a glob: `{YYYY}`, `{day}`, `{yyyy-MM-dd}`. */
 const PLACEHOLDER_LOOKALIKE = /\{(date|year|month|day|hour|epoch\w*|[ymdh][ymdh/_-]*)\}/gi;
 
+const GLUE_SCHEME = /^glue:/i;
+const GLUE_TABLE = /^glue:\/\/([^/*?{}]+)\/([^/*?{}]+)\/?$/i;
+
+/** Nothing unless the path starts with `glue:`. Glue keeps its names in lower case. */
+export function glueName(path: string): { database: string; table: string } | undefined {
+  if (!GLUE_SCHEME.test(path)) return undefined;
+  const [, database, table] = GLUE_TABLE.exec(path.toLowerCase()) ?? [];
+  if (database && table) return { database, table };
+  throw new UsageError(`A table in Glue is written glue://database/table, not ${quote(path)}.`);
+}
+
 export function inputLocation(path: string, baseFolder: string): Location {
+  const glue = glueName(path);
+  if (glue) return `glue://${glue.database}/${glue.table}`;
   const unknown = path.match(PLACEHOLDER_LOOKALIKE)?.find((text) => !hasDatePlaceholder(text));
   if (unknown) {
     throw new UsageError(

@@ -7,7 +7,7 @@ import type { Dataset, Schema } from './schema.js';
 /** A job, as far as these settings go. */
 export interface RowChoices {
   schema: Pick<Schema, 'derive'>;
-  input: { where?: string; logFormat?: string; unnest?: string; nulls?: string[] };
+  input: { where?: string; batchBy?: string; logFormat?: string; unnest?: string; nulls?: string[] };
   time?: { column: string; format?: string; writtenIn?: string };
 }
 
@@ -32,6 +32,7 @@ export const ROW_SETTINGS: readonly RowSetting[] = [
     name: 'input.nulls',
     read: ({ input }) => (input.nulls?.length ? JSON.stringify(input.nulls.toSorted()) : undefined),
   },
+  { name: 'input.batchBy', read: ({ input }) => input.batchBy },
   { name: 'time.column', read: ({ time }) => time?.column },
   { name: 'time.format', read: ({ time }) => time?.format },
   { name: 'time.writtenIn', read: ({ time }) => time?.writtenIn },

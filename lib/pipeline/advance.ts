@@ -11,6 +11,7 @@ import { BatchColumns } from './map/columns.js';
 import { addTallies, checkBadRowLimit, emptyTally, rowCountsOf, type Tally } from './map/tally.js';
 import { verifyMaps } from './map/verify.js';
 import { combineOutcomes, type MapReport, type MapSuccess, type MapTask } from './map.js';
+import { readPlan } from './plan/plan-file.js';
 import { inputOfBatch, openMapStage } from './plan.js';
 import type { OverlapTask } from './reduce/overlaps.js';
 import {
@@ -73,7 +74,7 @@ async function afterMaps(context: Context, run: RunName, round: number): Promise
 
   const tally = accepted.reduce((total, next) => addTallies(total, next.report.tally, next.linesBefore), emptyTally());
   const reports = accepted.map(({ report }) => report);
-  const absentColumns = checkRows(context, run.batch, tally, reports);
+  const absentColumns = await checkRows(context, run, tally, reports);
 
   const spills = reports.flatMap((report) => report.spills);
   const { tuning } = context.job;
@@ -100,16 +101,21 @@ async function afterMaps(context: Context, run: RunName, round: number): Promise
 }
 
 /** What only the whole batch can show. */
-function checkRows(context: Context, batch: string, tally: Tally, reports: readonly MapSuccess[]): AbsentColumn[] {
+async function checkRows(
+  context: Context,
+  run: RunName,
+  tally: Tally,
+  reports: readonly MapSuccess[],
+): Promise<AbsentColumn[]> {
   const { maxBadRows, allowEmpty } = context.job.input;
-  const input = inputOfBatch(context, batch);
+  const input = inputOfBatch(context, run.batch);
   const withRows = reports.filter((report) => report.tally.rows > 0);
   if (withRows.length === 0) {
     checkList(context.job.input.unnest, reports, input);
-    if (allowEmpty) return [];
-    throw new DataError(
-      `The input at ${input} is empty: it has no rows. To publish an empty batch, set input.allowEmpty.`,
-    );
+    const { ifEmpty } = await readPlan(context, run);
+    if (allowEmpty || ifEmpty?.isAllowed) return [];
+    const problem = ifEmpty?.problem ?? `The input at ${input} is empty: it has no rows.`;
+    throw new DataError(`${problem} To publish an empty batch, set input.allowEmpty.`);
   }
   checkBadRowLimit(tally, maxBadRows);
   const outcome = withRows.map((report): SplitOutcome => report).reduce(combineOutcomes);

@@ -27,7 +27,7 @@ export async function commit(context: Context, { batch, runId }: RunName): Promi
     await checkFiles(context, run, manifest);
     const catalog = await publish(context, run, plan, manifest);
     summary = await summaryOfPublished(context, catalog, manifest);
-    summary.warnings.push(...(await storeWarnings(context, plan, catalog)));
+    summary.warnings.push(...(plan.warnings ?? []), ...(await storeWarnings(context, plan, catalog)));
   } catch (error) {
     const published = await summaryIfPublished(context, run);
     if (!published) throw error;

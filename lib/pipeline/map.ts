@@ -1,9 +1,11 @@
 /** Map streams its splits through the kernel and writes what it gathered as a spill: several, if memory runs short. */
+
 import { DataError } from '../common/errors.js';
 import { isCalledParquet } from '../input/formats/detect.js';
 import { readSplit } from '../input/formats/read.js';
 import type { InputSource, Split, SplitOutcome } from '../input/formats/reader.js';
 import { configureTime } from '../input/time/configure.js';
+import { type PackedSplits, unpackSplits } from '../input/view/packing.js';
 import { dateOfBatch } from '../job/batches.js';
 import type { InputOptions } from '../job/input-options.js';
 import type { Engine } from '../kernel/engine.js';
@@ -19,9 +21,7 @@ import { withEngine } from './tasks/engine-pool.js';
 import type { Context, TaskRef } from './tasks/steps.js';
 import { performTask } from './tasks/work.js';
 
-export interface MapTask {
-  splits: Split[];
-}
+export type MapTask = PackedSplits;
 
 export interface MapSuccess extends SplitOutcome {
   firstRecord: number | undefined;
@@ -55,7 +55,8 @@ export async function map(context: Context, ref: TaskRef): Promise<void> {
   const { timeHints } = await readPlan(context, ref);
   const columns = new BatchColumns(context.job);
   const source = inputSourceOf(context, columns);
-  await performTask<MapTask>(context, ref, async ({ splits }) => {
+  await performTask<MapTask>(context, ref, async (task) => {
+    const splits = unpackSplits(task);
     const storage = openingAhead(context.storage, expectedReads(splits, source.options));
     try {
       return await withEngine(context.job, columns, (engine) => {
@@ -74,8 +75,8 @@ export async function map(context: Context, ref: TaskRef): Promise<void> {
 /** Where reading starts in each object of a pack. A disk has no wait to hide, and a lone split nothing to hide it behind. */
 function expectedReads(splits: readonly Split[], options: InputOptions): ExpectedRead[] {
   if (splits.length === 1) return [];
-  return splits.flatMap(({ object: { location, etag, size } }) => {
-    const startsAtTail = size > KEPT_BYTES && isCalledParquet(location, options);
+  return splits.flatMap(({ object: { location, etag, size, view } }) => {
+    const startsAtTail = size > KEPT_BYTES && (view !== undefined || isCalledParquet(location, options));
     return isS3(location) ? [{ location, etag, start: startsAtTail ? size - PARQUET_TAIL_BYTES : 0, end: size }] : [];
   });
 }

@@ -6,7 +6,9 @@ import { DataError, quote, UsageError } from '../common/errors.js';
 import { probeObject } from '../input/formats/read.js';
 import type { InputObject, Split } from '../input/formats/reader.js';
 import { findInput } from '../input/sources/index.js';
+import type { BatchInput } from '../input/sources/source.js';
 import { surveyTime } from '../input/time/survey.js';
+import { packSplits, withAllRows, withoutViews } from '../input/view/packing.js';
 import { dateOfBatch, UNDATED_BATCH } from '../job/batches.js';
 import { fillDate } from '../job/date-patterns.js';
 import { READ_CONCURRENCY } from '../storage/storage.js';
@@ -32,8 +34,7 @@ export interface PlanOptions {
 }
 
 /** What a run would read. Working it out writes nothing. */
-export interface Survey {
-  objects: InputObject[];
+export interface Survey extends Omit<BatchInput, 'version'> {
   fingerprint: string;
   catalog: Catalog;
   published: CatalogEntry | undefined;
@@ -50,8 +51,11 @@ export interface Survey {
 /** Dated batches and the undated one would hold the same rows twice. */
 export function checkBatchKind({ batches }: Catalog, batch: string, store: string): void {
   if (batches.every((entry) => (entry.batch === UNDATED_BATCH) === (batch === UNDATED_BATCH))) return;
-  const theirs = batch === UNDATED_BATCH ? 'a {date}' : 'no {date}';
-  throw new UsageError(`${store} was written by a job with ${theirs} in input.path. Give this job a store of its own.`);
+  const theirs =
+    batch === UNDATED_BATCH
+      ? 'a {date} in input.path, or input.batchBy'
+      : 'no {date} in input.path, and no input.batchBy';
+  throw new UsageError(`${store} was written by a job with ${theirs}. Give this job a store of its own.`);
 }
 
 export function inputOfBatch({ job }: Context, batch: string): string {
@@ -65,8 +69,16 @@ export async function surveyBatch(context: Context, batch: string, { force }: Pl
   checkBatchKind(catalog, batch, job.store);
   const ownFolders = STORE_FOLDERS.map((folder) => folderPrefix(job.store, folder));
   const isInput = ({ location }: InputObject): boolean => !ownFolders.some((folder) => location.startsWith(folder));
-  const { objects, version } = await findInput({ storage, job, date: dateOfBatch(batch), isInput });
-  const survey = { objects, fingerprint: await fingerprint([await jobFingerprint(job), version]) };
+  const { columns } = inputSourceOf(context);
+  const { version, ...input } = await findInput({
+    ...context.input,
+    storage,
+    job,
+    columns,
+    date: dateOfBatch(batch),
+    isInput,
+  });
+  const survey = { ...input, fingerprint: await fingerprint([await jobFingerprint(job), version]) };
   const published = entryOf(catalog, batch);
   const { manifest, damage } = published ? await inspectBatch(storage, job.store, published) : {};
   const unchanged = !force && !damage && published?.fingerprint === survey.fingerprint;
@@ -85,12 +97,14 @@ function refusalToReplace({ job }: Context, published: CatalogEntry): string | u
 function checkSomeInput(
   context: Context,
   batch: string,
-  { objects, published, manifest }: Survey,
+  { objects, published, manifest, ifEmpty, warnings = [] }: Survey,
   force: boolean,
 ): void {
   if (objects.length > 0) return;
-  const problem = `No input at ${inputOfBatch(context, batch)}: nothing is there, or only empty and hidden files.`;
-  if (!context.job.input.allowEmpty) throw new DataError(`${problem} To publish an empty batch, set input.allowEmpty.`);
+  const absence = `No input at ${inputOfBatch(context, batch)}: nothing is there, or only empty and hidden files.`;
+  const problem = [ifEmpty?.problem ?? absence, ...warnings].join(' ');
+  if (!context.job.input.allowEmpty && !ifEmpty?.isAllowed)
+    throw new DataError(`${problem} To publish an empty batch, set input.allowEmpty.`);
   // Raw events often expire long before their sketches do.
   if (published && !force && manifest?.statistics.rows !== 0) {
     throw new DataError(`${problem} Batch ${batch} has rows in the store; to replace them with none, use --force.`);
@@ -120,7 +134,7 @@ export async function divideInput(context: Context, objects: InputObject[], work
 }
 
 export function openMapStage(context: Context, stage: StageRef, splitsOfTasks: readonly Split[][]): Promise<TaskStep> {
-  const tasks = splitsOfTasks.map((splits): MapTask => ({ splits }));
+  const tasks = splitsOfTasks.map((splits): MapTask => packSplits(splits));
   return openStage(context, stage, tasks, ({ splits }) => splits.reduce((sum, split) => sum + splitLength(split), 0));
 }
 
@@ -130,13 +144,18 @@ export async function plan(context: Context, batch: string, options: PlanOptions
   const { objects, catalog, published, manifest } = survey;
   if (survey.refusal) throw new DataError(survey.refusal);
   await clearFailure(context, batch);
-  if (manifest && survey.unchanged) return { next: 'done', summary: summaryOf(context, manifest, 'unchanged') };
+  if (manifest && survey.unchanged) {
+    const summary = summaryOf(context, manifest, 'unchanged');
+    return { next: 'done', summary: { ...summary, warnings: [...(survey.warnings ?? []), ...summary.warnings] } };
+  }
   checkSomeInput(context, batch, survey, options.force ?? false);
   const tasks = await divideInput(context, objects, options.workers);
-  const timeHints = context.job.time ? await surveyTime(inputSourceOf(context), objects, timesOf(context.job)) : {};
+  const timeHints = context.job.time
+    ? await surveyTime(inputSourceOf(context), objects.map(withAllRows), timesOf(context.job))
+    : {};
   // With the replaced run in its name, a run never reuses the paths of an earlier one that gc may be removing.
   const replaces = published?.runId ?? null;
-  const run = await nameRun(catalog, batch, [survey.fingerprint, replaces, tasks]);
+  const run = await nameRun(catalog, batch, [survey.fingerprint, replaces, tasks.map(withoutViews)]);
   if (options.force) await removeWork(context, run);
   await writePlan(context, run, {
     jobFingerprint: await jobFingerprint(context.job),
@@ -144,6 +163,8 @@ export async function plan(context: Context, batch: string, options: PlanOptions
     replaces,
     epoch: catalog.epoch,
     damage: survey.damage,
+    warnings: survey.warnings,
+    ifEmpty: survey.ifEmpty,
     timeHints,
     inputObjects: objects.length,
     inputBytes: totalBytes(objects),

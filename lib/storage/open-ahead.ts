@@ -12,7 +12,7 @@ export const KEPT_BYTES = MEBIBYTE;
 /** What the caller is expected to ask of an object first. */
 export interface ExpectedRead {
   location: Location;
-  etag: string;
+  etag?: string;
   start: number;
   end: number;
 }

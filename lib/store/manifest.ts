@@ -71,6 +71,8 @@ export interface RowStatistics extends RowCounts {
   absentColumns?: AbsentColumn[];
   /** Per column of text ids: the forms that a sample of its rows had. Absent in version 1. */
   idForms?: Record<string, IdForm[]>;
+  /** Rows of a table that were met with no `input.batchBy`, and so are in no batch. They are not among `rows`. */
+  undatedRows?: number;
 }
 
 export interface RunStatistics extends RowStatistics {

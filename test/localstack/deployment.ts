@@ -33,8 +33,8 @@ export const job = {
 export const jobPath = join(suite.folder, 'job.json');
 export const templatePath = join(suite.folder, 'cdk.out', `${resourceName(job.name)}.template.json`);
 
-async function cdk(...args) {
-  const flags = ['--no-notices', '--output', join(suite.folder, 'cdk.out'), '-c', `job=${jobPath}`];
+async function cdk(path, ...args) {
+  const flags = ['--no-notices', '--output', join(suite.folder, 'cdk.out'), '-c', `job=${path}`];
   const env = { AWS_ENDPOINT_URL_S3: suite.endpoint, AWS_S3_FORCE_PATH_STYLE: '1', CDK_HOME: suite.folder };
   const { code, stdout, stderr } = await execute('npx', ['cdk', ...args, ...flags], { cwd: ROOT, env });
   if (code !== 0) throw new Error(`cdk ${args[0]} failed:\n${stdout}${stderr}`);
@@ -46,13 +46,23 @@ export async function deploy() {
   if (!existsSync(outputsPath)) {
     writeFileSync(jobPath, JSON.stringify(job));
     await createBucket('events');
-    await cdk('bootstrap', 'aws://000000000000/us-east-1');
+    await cdk(jobPath, 'bootstrap', 'aws://000000000000/us-east-1');
     const settings = ['-c', 'createStoreBucket=true', '-c', 'maxConcurrency=3'];
-    await cdk('deploy', '--require-approval', 'never', '--outputs-file', outputsPath, ...settings);
+    await cdk(jobPath, 'deploy', '--require-approval', 'never', '--outputs-file', outputsPath, ...settings);
   }
   const [{ StateMachineArn, QueryFunctionName }] = Object.values(JSON.parse(readFileSync(outputsPath, 'utf8')));
   const template = JSON.parse(readFileSync(templatePath, 'utf8'));
   return { stateMachineArn: StateMachineArn, queryFunctionName: QueryFunctionName, template };
+}
+
+/** Deploys a second job, with `context` values such as `schedule=false`, and returns its file and its template. */
+export async function deployAnother(other, ...context) {
+  await deploy();
+  const path = join(suite.folder, `${other.name}.json`);
+  writeFileSync(path, JSON.stringify(other));
+  await cdk(path, 'deploy', '--require-approval', 'never', ...context.flatMap((setting) => ['-c', setting]));
+  const template = readFileSync(join(suite.folder, 'cdk.out', `${resourceName(other.name)}.template.json`), 'utf8');
+  return { path, template: JSON.parse(template) };
 }
 
 /** A day's events as CSV, about 60 bytes a row. Notes hold line breaks, so splits fall inside quoted fields too. */

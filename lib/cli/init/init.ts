@@ -7,18 +7,22 @@ import { folderColumns } from '../../input/formats/folder-columns.js';
 import type { InputObject } from '../../input/formats/reader.js';
 import { sampleObject } from '../../input/sample.js';
 import { listInput } from '../../input/sources/files.js';
+import { openTable } from '../../input/sources/table/find.js';
+import type { Table } from '../../input/sources/table/table.js';
 import { hasDatePlaceholder } from '../../job/date-patterns.js';
 import type { JobFile } from '../../job/file.js';
 import type { InputFormat, InputOptions } from '../../job/input-options.js';
 import { parseJob } from '../../job/job.js';
+import { glueName, inputLocation } from '../../job/locations.js';
 import { createStorage } from '../../storage/index.js';
 import { checkLocation, isS3, resolveLocation } from '../../storage/location.js';
-import type { Location } from '../../storage/storage.js';
+import type { Location, Storage } from '../../storage/storage.js';
 import { writeOutputFile } from '../output/file.js';
 import { type DatedLayout, guessDatedLayout } from './batches.js';
 import { type ColumnGuesses, type ColumnProfile, guessColumns, guessFolderDimensions } from './columns.js';
 import { idTypeOf, jobFields } from './job-fields.js';
 import { globBesideJobFile, jobNameOf, writtenFrom } from './paths.js';
+import { guessTable } from './table.js';
 
 export interface InitOptions extends Pick<InputOptions, 'columns' | 'separator' | 'encoding' | 'decimal'> {
   out: string;
@@ -66,6 +70,53 @@ function shellWord(text: string): string {
   return /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
+/** What was learnt of the input, whether it is files or a table. */
+interface Findings {
+  objects: InputObject[];
+  format: InputFormat;
+  /** The rows that were sampled, in words. */
+  sample: string;
+  guesses: ColumnGuesses;
+  placement: Placement;
+  batchBy?: string;
+  warnings?: string[];
+}
+
+async function lookAtFiles(
+  storage: Storage,
+  input: Location,
+  jobFile: string,
+  reading: InputOptions,
+): Promise<Findings> {
+  const objects = (await listInput(storage, input, undefined)).filter(({ location }) => location !== jobFile);
+  const sampled = objects
+    .slice(-CANDIDATES_TO_SAMPLE)
+    .sort((a, b) => a.size - b.size)
+    .at(-1);
+  if (!sampled) throw new DataError(`There is no input at ${input}.`);
+  const { format, names, rows } = await sampleObject(storage, sampled, reading);
+  const folders = guessFolderDimensions(objects.map(({ location }) => folderColumns(location)));
+  const guesses = guessColumns(names, rows, folders);
+  if (guesses.ids.length === 0) throw new DataError(`${sampled.location} has no values to guess from.`);
+  const sample = `${plural(rows.length, 'row')} of ${writtenFrom('.', sampled.location)}`;
+  return { objects, format, sample, guesses, placement: place(input, objects, jobFile) };
+}
+
+async function lookAtTable(storage: Storage, table: Table, path: Location, jobFile: string): Promise<Findings> {
+  const { objects, sampledRows, guesses, dated } = await guessTable(storage, table, path);
+  const placement = { path, store: join(dirname(jobFile), `${jobNameOf(path)}-sketches`), dated };
+  const sample = `the table's schema and ${plural(sampledRows, 'row')}`;
+  return {
+    objects,
+    format: table.format,
+    sample,
+    guesses,
+    placement,
+    batchBy: dated?.pattern,
+    warnings: table.warnings,
+  };
+}
+
 async function writeJobFile(path: string, options: InitOptions): Promise<string> {
   const jobFile = resolveLocation(options.out);
   if (isS3(jobFile)) throw new UsageError('A job file is kept on disk: give --out a local path.');
@@ -75,28 +126,26 @@ async function writeJobFile(path: string, options: InitOptions): Promise<string>
   if (hasDatePlaceholder(path)) throw new UsageError('Give the folder above the dates: init finds their pattern.');
   if (options.store) checkLocation(options.store, '--store');
   const storage = createStorage();
-  const input = resolveLocation(checkLocation(path, 'The path'));
-  const objects = (await listInput(storage, input, undefined)).filter(({ location }) => location !== jobFile);
-  const sampled = objects
-    .slice(-CANDIDATES_TO_SAMPLE)
-    .sort((a, b) => a.size - b.size)
-    .at(-1);
-  if (!sampled) throw new DataError(`There is no input at ${input}.`);
-
+  const input = glueName(path) ? inputLocation(path, '.') : resolveLocation(checkLocation(path, 'The path'));
   const { inputFormat, columns, separator, encoding, decimal } = options;
   const reading = { format: inputFormat, columns, separator, encoding, decimal };
-  const { format, names, rows } = await sampleObject(storage, sampled, reading);
-  const folders = guessFolderDimensions(objects.map(({ location }) => folderColumns(location)));
-  const guesses = guessColumns(names, rows, folders);
-  if (guesses.ids.length === 0) throw new DataError(`${sampled.location} has no values to guess from.`);
-
-  const placement = place(input, objects, jobFile);
+  const table = await openTable(storage, input, inputFormat);
+  const {
+    objects,
+    format,
+    sample,
+    guesses,
+    placement,
+    batchBy,
+    warnings = [],
+  } = table ? await lookAtTable(storage, table, input, jobFile) : await lookAtFiles(storage, input, jobFile, reading);
   const folder = dirname(jobFile);
   const job: JobFile = {
     name: jobNameOf(input),
     input: {
       path: writtenFrom(folder, placement.path),
       ...reading,
+      batchBy,
       allowEmpty: placement.dated?.emptyDays ? true : undefined,
     },
     store: writtenFrom(folder, options.store ? resolveLocation(options.store) : placement.store),
@@ -114,8 +163,9 @@ async function writeJobFile(path: string, options: InitOptions): Promise<string>
   ];
   const range = placement.dated ? ` --from ${placement.dated.firstDay} --to ${placement.dated.lastDay}` : '';
   return [
-    `Wrote ${options.out}, guessing from ${plural(rows.length, 'row')} of ${writtenFrom('.', sampled.location)}:\n`,
+    `Wrote ${options.out}, guessing from ${sample}:\n`,
     ...facts.map(([name = '', fact]) => `  ${name.padEnd(12)}${fact}`),
+    ...warnings.map((warning) => `\n${warning}`),
     `\nCorrect what is wrong, then:\n\n  sketchtree run ${shellWord(options.out)}${range}`,
   ].join('\n');
 }

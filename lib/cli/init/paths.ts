@@ -1,7 +1,9 @@
 /** The name, input path and store of a new job. */
+
 import { extname, relative, sep } from 'node:path';
 import { UsageError } from '../../common/errors.js';
 import { fixedPrefix } from '../../input/sources/files.js';
+import { glueName } from '../../job/locations.js';
 import { isS3 } from '../../storage/location.js';
 import type { Location } from '../../storage/storage.js';
 
@@ -19,6 +21,7 @@ export function wordsOf(name: string): string[] {
 /** The last part of the path that is neither a partition nor a pattern, less its extension. */
 export function jobNameOf(input: Location): string {
   const parts = fixedPrefix(input)
+    .replace(/\/metadata\/[^/]+\.metadata\.json(\.gz)?$/, '')
     .split('/')
     .filter((part) => !part.includes('='));
   const names = parts.map((part) => wordsOf(part.replace(/(?<=.)\..*/s, '')).join('-'));
@@ -27,7 +30,7 @@ export function jobNameOf(input: Location): string {
 
 /** As a job file in `folder` writes the location: relative if it is near, so that the two can move together. */
 export function writtenFrom(folder: string, location: Location): string {
-  if (isS3(location)) return location;
+  if (isS3(location) || glueName(location)) return location;
   const path = relative(folder, location).replaceAll(sep, '/') || '.';
   if (path.startsWith('../../')) return location;
   return location.endsWith('/') ? `${path}/` : path;

@@ -58,7 +58,7 @@ function workerCount(workers = Math.min(availableParallelism(), MAX_WORKERS)): n
 export async function runWith(base: Context, options: RunOptions, { compacts = false } = {}): Promise<BatchSummary[]> {
   const { force = false, signal, onProgress, onBatch } = options;
   const workers = workerCount(options.workers);
-  const context = { ...base, signal };
+  const context = { ...base, signal, input: { ...base.input, scope: {} } };
   const batches = batchesOf(context.job, options);
   const pool = new WorkerPool(context, workers);
   const summaries: BatchSummary[] = [];

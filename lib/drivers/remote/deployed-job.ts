@@ -1,6 +1,8 @@
 /** What the stack, its functions and their callers agree on: names, and how a job is handed over and recognised. */
+
 import { createHash } from 'node:crypto';
 import type { Job } from '../../job/job.js';
+import { glueName } from '../../job/locations.js';
 import { storedSchemaOf } from '../../job/row-settings.js';
 import type { Dataset } from '../../job/schema.js';
 import { splitS3 } from '../../storage/location.js';
@@ -20,7 +22,10 @@ export const UP_TO_DATE_METRIC = 'UpToDate';
 export type DeployedEnvironment = Record<
   'SKETCHTREE_INPUT_BUCKET' | 'SKETCHTREE_STORE_BUCKET' | 'SKETCHTREE_JOB_DIGESTS' | 'SKETCHTREE_STATE_MACHINE',
   string
->;
+> & {
+  /** For the plan function: a JSON list of the prefixes that it may read input from. */
+  SKETCHTREE_INPUT_PLACES?: string;
+};
 
 /** Short enough for Lambda's 64 characters, and of the characters that CloudFormation allows. */
 const PLAIN_NAME = /^[A-Za-z0-9-]{1,40}$/;
@@ -42,7 +47,8 @@ export function functionName(jobName: string, name: FunctionName): string {
 export type JobFields = Dataset & Partial<Job>;
 
 export function inBuckets<Fields extends JobFields>(job: Fields, inputBucket: string, storeBucket: string): Fields {
-  const move = (location: Location, bucket: string): Location => `s3://${bucket}/${splitS3(location).key}`;
+  const move = (location: Location, bucket: string): Location =>
+    glueName(location) ? location : `s3://${bucket}/${splitS3(location).key}`;
   const input = job.input && { input: { ...job.input, path: move(job.input.path, inputBucket) } };
   return { ...job, ...input, store: move(job.store, storeBucket) };
 }

@@ -1,5 +1,6 @@
 import { GetFunctionConfigurationCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { quote, UsageError } from '../../common/errors.js';
+import { glueName } from '../../job/locations.js';
 import { ROW_SETTINGS } from '../../job/row-settings.js';
 import { isS3, splitS3 } from '../../storage/location.js';
 import { awsClientConfig } from '../../storage/s3/client-config.js';
@@ -70,7 +71,8 @@ async function environmentOf(FunctionName: string, jobName: string): Promise<Dep
 function differingFields(job: JobFields, environment: DeployedEnvironment): string[] {
   const deployed: Record<string, string> = JSON.parse(environment.SKETCHTREE_JOB_DIGESTS);
   const otherBucket: Record<string, boolean | undefined> = {
-    input: job.input && splitS3(job.input.path).bucket !== environment.SKETCHTREE_INPUT_BUCKET,
+    input:
+      job.input && !glueName(job.input.path) && splitS3(job.input.path).bucket !== environment.SKETCHTREE_INPUT_BUCKET,
     store: splitS3(job.store).bucket !== environment.SKETCHTREE_STORE_BUCKET,
   };
   return Object.entries(jobDigests(job))

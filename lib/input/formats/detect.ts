@@ -1,5 +1,5 @@
 import { DataError } from '../../common/errors.js';
-import type { InputFormat, InputOptions } from '../../job/input-options.js';
+import type { InputFormat, InputOptions, TableFormat } from '../../job/input-options.js';
 import type { Location } from '../../storage/storage.js';
 import { matchingColumns } from './column-names.js';
 import { delimitedLayout } from './text/delimited/layout.js';
@@ -10,7 +10,7 @@ import { templateLayout } from './text/logs/template.js';
 import type { Head } from './text/open.js';
 import type { TextLayout } from './text/scanner.js';
 
-type TextFormat = Exclude<InputFormat, 'parquet'>;
+type TextFormat = Exclude<InputFormat, 'parquet' | 'avro' | TableFormat>;
 
 const LAYOUTS: Record<TextFormat, (head: Head, options: InputOptions, wanted: string[]) => TextLayout> = {
   csv: delimitedLayout,
@@ -44,7 +44,6 @@ const SIGNATURE_BYTES = 1 << 12;
 /** A mark made of letters counts only with a control character after it. */
 const BINARY_FORMATS: [string, RegExp][] = [
   ['an ORC file', /^ORC.{0,32}[^\t\n\r -\xff]/s],
-  ['an Avro file', /^Obj[^\t\n\r -\xff]/],
   ['an Arrow file', /^ARROW1\0/],
   ['a SQLite database', /^SQLite format 3\0/],
   ['a tar archive', /^.{257}ustar[\0 ]/s],
@@ -61,7 +60,11 @@ export function startsAsParquet({ text }: Head): boolean {
   return /^PAR[1E].{0,64}[^\t\n\r -\xff]/s.test(text);
 }
 
-/** Works out how to read an object that is not Parquet. `wanted` are the names that the job asks for. */
+export function startsAsAvro({ text }: Head): boolean {
+  return text.startsWith('Obj\x01');
+}
+
+/** Works out how to read an object that is text. `wanted` are the names that the job asks for. */
 export function layoutOf(head: Head, options: InputOptions, wanted: string[]): TextLayout {
   const start = head.text.slice(head.start, SIGNATURE_BYTES);
   const binary = BINARY_FORMATS.find(([, signature]) => signature.test(start));
@@ -75,7 +78,7 @@ export function layoutOf(head: Head, options: InputOptions, wanted: string[]): T
 function chooseLayout(start: string, head: Head, options: InputOptions, wanted: string[]): TextLayout {
   if (options.logFormat !== undefined) return templateLayout(head, options.logFormat);
   const format = options.format ?? detectFormat(start, head, options);
-  if (format !== undefined && format !== 'parquet') return LAYOUTS[format](head, options, wanted);
+  if (format !== undefined && format in LAYOUTS) return LAYOUTS[format as TextFormat](head, options, wanted);
   const table = delimitedLayout(head, options, wanted);
   const lacksLine = wanted.includes('line') && matchingColumns('line', table.names).length === 0;
   if (!lacksLine || options.columns) return table;

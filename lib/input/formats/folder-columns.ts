@@ -36,9 +36,9 @@ export class ConstantColumns {
     this.#sink = sink;
   }
 
-  add(column: number, value: string | null): void {
-    const bytes = new TextEncoder().encode(value ?? '');
-    this.#constants.push({ column, pointer: this.#sink.engine.copyIn(bytes), length: bytes.length });
+  add(column: number, value: string | Uint8Array | null): void {
+    const bytes = typeof value === 'string' ? new TextEncoder().encode(value) : value;
+    this.#constants.push({ column, pointer: bytes ? this.#sink.engine.copyIn(bytes) : 0, length: bytes?.length ?? 0 });
   }
 
   /** Call it before each `accept`, which may overwrite the cells. */
@@ -51,6 +51,6 @@ export class ConstantColumns {
   }
 
   release(): void {
-    for (const { pointer } of this.#constants.splice(0)) this.#sink.engine.exports.release(pointer);
+    for (const { pointer } of this.#constants.splice(0)) if (pointer !== 0) this.#sink.engine.exports.release(pointer);
   }
 }

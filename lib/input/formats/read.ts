@@ -1,6 +1,7 @@
 import { DataError } from '../../common/errors.js';
 import type { InputFormat } from '../../job/input-options.js';
-import { isCalledParquet, layoutOf, startsAsParquet } from './detect.js';
+import { dottedName, valuePaths } from '../view/columns.js';
+import { isCalledParquet, layoutOf, startsAsAvro, startsAsParquet } from './detect.js';
 import { readWithNulls } from './nulls.js';
 import type { InputObject, InputSource, RowSink, Split, SplitOutcome } from './reader.js';
 import { PIECE_BYTES } from './text/buffer.js';
@@ -27,6 +28,7 @@ export function readSplit(
 async function readFormat(source: InputSource, split: Split, sink: RowSink, pieceBytes: number): Promise<SplitOutcome> {
   const text = await openObject(source, split.object, split.start === 0 ? split.end : 0);
   if (text === 'parquet') return (await import('./parquet/read.js')).readParquetSplit(source, split, sink);
+  if (text === 'avro') return (await import('./avro/read.js')).readAvroSplit(source, split, sink);
   const isTable = text.layout.format === 'csv' || text.layout.format === 'tsv';
   const totals = source.refusesTotals && isTable ? new TotalsWatch(sink, text.head) : undefined;
   try {
@@ -45,6 +47,10 @@ export async function probeObject(
 ): Promise<{ splittable: boolean; compressed: boolean }> {
   const text = await openObject(source, object);
   if (text === 'parquet') return { splittable: true, compressed: false };
+  if (text === 'avro') {
+    const { isCompressed } = await (await import('./avro/read.js')).describeAvro(source.storage, object);
+    return { splittable: !isCompressed, compressed: isCompressed };
+  }
   await text.reader.close();
   return { splittable: text.isAsStored && text.layout.isSplittable, compressed: text.isCompressed };
 }
@@ -54,19 +60,31 @@ export async function describeObject(
   source: InputSource,
   object: InputObject,
 ): Promise<{ format: InputFormat; names: string[] }> {
+  if (object.view) return { format: 'parquet', names: valuePaths(object.view.columns).map(dottedName) };
   const text = await openObject(source, object);
   if (text === 'parquet') {
     const { parquetColumnNames } = await import('./parquet/read.js');
     return { format: 'parquet', names: await parquetColumnNames(source.storage, object) };
+  }
+  if (text === 'avro') {
+    return {
+      format: 'avro',
+      names: (await (await import('./avro/read.js')).describeAvro(source.storage, object)).names,
+    };
   }
   await text.reader.close();
   return { format: text.layout.format, names: text.layout.names };
 }
 
 /** The first request reaches to `plannedEnd`, so that a split which goes on from the head needs no second one. */
-async function openObject(source: InputSource, object: InputObject, plannedEnd = 0): Promise<TextObject | 'parquet'> {
+async function openObject(
+  source: InputSource,
+  object: InputObject,
+  plannedEnd = 0,
+): Promise<TextObject | 'parquet' | 'avro'> {
   const { storage, options, columns } = source;
-  if (isCalledParquet(object.location, options)) return 'parquet';
+  if (object.view || isCalledParquet(object.location, options)) return 'parquet';
+  if (options.format === 'avro' || (options.format === undefined && /\.avro$/i.test(object.location))) return 'avro';
   const stored = new StoredReader(storage, object, 0, plannedEnd);
   const text = await openText(stored, object, options);
   if (startsAsParquet(text.head)) {
@@ -74,6 +92,11 @@ async function openObject(source: InputSource, object: InputObject, plannedEnd =
     if (options.format) throw new DataError(`${object.location} is Parquet, but input.format is "${options.format}".`);
     if (text.isCompressed) throw new DataError(`${object.location} is Parquet inside a compressed file. Unpack it.`);
     return 'parquet';
+  }
+  if (startsAsAvro(text.head)) {
+    await text.reader.close();
+    if (options.format) throw new DataError(`${object.location} is Avro, but input.format is "${options.format}".`);
+    return 'avro';
   }
   try {
     const wanted = columns.map(({ name }) => name);

@@ -1,7 +1,9 @@
 /** What the reader of a format is given, and where it puts its rows. It knows nothing of how its object was chosen. */
+
 import type { InputOptions, TimeOptions } from '../../job/input-options.js';
 import type { Engine } from '../../kernel/engine.js';
 import type { Storage, StoredObject } from '../../storage/storage.js';
+import type { ObjectView } from '../view/view.js';
 
 /** What the job does with a column's values: `long` is an integer id, `number` an amount. */
 export type ColumnUse = 'text' | 'time' | 'number' | 'long' | 'sketch';
@@ -27,7 +29,11 @@ export interface InputSource {
   refusesTotals?: boolean;
 }
 
-export type InputObject = Omit<StoredObject, 'modified'>;
+export interface InputObject extends Pick<StoredObject, 'location' | 'size'> {
+  /** Absent for an object that never changes. */
+  etag?: string;
+  view?: ObjectView;
+}
 
 /** A split owns the records (in Parquet, the row groups) whose first byte lies in [start, end). */
 export interface Split {
@@ -60,6 +66,8 @@ export interface RowSink {
   accept(rowCount: number, placeOf: (row: number) => RowPlace): Promise<void>;
   /** Takes a record that could not be read. It throws once there are too many; let that pass. */
   reject(row: BadRow): void;
+  /** Hears of a row that is in no batch, since it has no day. */
+  noteUndated?(): void;
   /** Hears of stored bytes consumed, for progress. */
   advance(bytes: number): void;
   /** Hears the offset of the split's first record before any row, so that a wrong guess explains a failure. */
@@ -73,6 +81,7 @@ export function withAccept(sink: RowSink, accept: RowSink['accept'], cells = sin
     cells,
     accept,
     reject: (row) => sink.reject(row),
+    noteUndated: () => sink.noteUndated?.(),
     advance: (bytes) => sink.advance(bytes),
     begin: (firstRecord) => sink.begin(firstRecord),
   };

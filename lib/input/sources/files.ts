@@ -6,7 +6,7 @@ import { eachPadding, fillDate, hasDatePlaceholder, otherSpellings, wholeNumberT
 import type { Location, Storage, StoredObject } from '../../storage/storage.js';
 import type { InputObject } from '../formats/reader.js';
 import type { Source } from './source.js';
-import { refuseTables, tableOfLog } from './tables.js';
+import { refuseTables, tableOfLog } from './table/inside.js';
 
 const WILDCARD = /[*?[{]/;
 /** What Hadoop, Windows and Office leave beside data. */

@@ -11,7 +11,14 @@ import type { BatchSummary } from '../tasks/steps.js';
 import { neighbourWarnings } from './neighbours.js';
 
 export function summaryOf({ job }: StoreContext, manifest: Manifest, state: BatchSummary['state']): BatchSummary {
-  const { inputObjects: _, idForms: __, absentColumns = [], reduceTasks, ...statistics } = manifest.statistics;
+  const {
+    inputObjects: _,
+    idForms: __,
+    absentColumns = [],
+    undatedRows,
+    reduceTasks,
+    ...statistics
+  } = manifest.statistics;
   const { metrics } = manifest.schema;
   const files = manifest.grains[0]?.files ?? [];
   return {
@@ -28,6 +35,9 @@ export function summaryOf({ job }: StoreContext, manifest: Manifest, state: Batc
     warnings: [
       ...warningsOf(statistics),
       ...absentColumns.map(absenceWarning),
+      ...(undatedRows
+        ? [`Rows in this day's files that have no input.batchBy, and so are in no batch: ${undatedRows}.`]
+        : []),
       ...unpairedListWarnings(job, statistics.listColumns),
       ...idFormWarnings(
         metrics.map(({ name }) => name),

@@ -105,6 +105,10 @@ export class AggregatingSink implements RowSink {
     checkBadRowLimit(this.#tally, this.#context.job.input.maxBadRows);
   }
 
+  noteUndated(): void {
+    this.#tally.undatedRows = (this.#tally.undatedRows ?? 0) + 1;
+  }
+
   advance(bytes: number): void {
     this.#context.onBytes?.(bytes);
   }

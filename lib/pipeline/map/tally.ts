@@ -76,6 +76,7 @@ export function addTallies(total: Tally, next: Tally, linesBefore: number): Tall
     emptyValues: addCounts(total.emptyValues, next.emptyValues),
     misfitValues: addCounts(total.misfitValues ?? {}, next.misfitValues ?? {}),
     roundedValues: total.roundedValues + next.roundedValues,
+    undatedRows: (total.undatedRows ?? 0) + (next.undatedRows ?? 0) || undefined,
     listColumns: unite(total.listColumns, next.listColumns),
     anyListColumns: unite(total.anyListColumns, next.anyListColumns),
     idForms: uniteForms(total.idForms, next.idForms),

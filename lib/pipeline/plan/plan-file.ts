@@ -1,5 +1,6 @@
 import { fingerprint } from '../../common/checksum.js';
 import { DataError } from '../../common/errors.js';
+import type { BatchInput } from '../../input/sources/source.js';
 import type { TimeHints } from '../../input/time/configure.js';
 import type { Job } from '../../job/job.js';
 import { entryOf, isDead, readCatalog } from '../../store/catalog.js';
@@ -9,7 +10,7 @@ import type { Context } from '../tasks/steps.js';
 import { workLocation, writeWork } from '../tasks/work.js';
 
 /** What `plan` decided for the whole batch. */
-export interface Plan {
+export interface Plan extends Pick<BatchInput, 'warnings' | 'ifEmpty'> {
   jobFingerprint: string;
   /** Of the job and the input listing together. */
   fingerprint: string;

@@ -1,5 +1,7 @@
 /** What a driver passes between the steps of a run. All of it is small JSON, fit for a state machine's payload. */
+
 import * as z from 'zod/mini';
+import type { BatchRequest } from '../../input/sources/source.js';
 import type { Job } from '../../job/job.js';
 import type { Location, Storage } from '../../storage/storage.js';
 import { COMPACTION } from '../../store/layout.js';
@@ -11,6 +13,8 @@ export interface Context {
   /** The memory of the function or worker; a task keeps well inside it. */
   memoryBytes: number;
   signal?: AbortSignal;
+  /** What the driver adds to each request for a batch's input. */
+  input?: Pick<BatchRequest, 'scope' | 'granted'>;
   /** Hears of input bytes as map reads them. */
   onBytes?: (bytes: number) => void;
 }

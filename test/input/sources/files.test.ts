@@ -83,7 +83,7 @@ describe('a Delta or Hudi table', () => {
   ])('is refused when reached by %s', async (pattern) => {
     for (const log of ['lake/t/_delta_log/0.json', 'lake/t/.hoodie/hoodie.properties']) {
       await expect(list([...names, log], pattern, '2026-03-01')).rejects.toThrow(
-        '/lake/t/ is a Delta Lake or Hudi table',
+        `/lake/t/ is a ${log.includes('hoodie') ? 'Hudi' : 'Delta Lake'} table`,
       );
     }
   });

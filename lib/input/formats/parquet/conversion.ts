@@ -85,8 +85,11 @@ function isDecimal({ converted_type, logical_type }: SchemaElement): boolean {
 function valueTypeOf(element: SchemaElement): ValueType | undefined {
   const { type, logical_type: logical, converted_type: converted = '' } = element;
   const plain = (meaning: Meaning, scale = 0): ValueType => ({ meaning, scale, isUtc: false });
-  // Spark, Hive and Athena all write INT96 in UTC.
-  if (type === 'INT96') return { meaning: Meaning.JulianTimestamp, scale: UNIT_SCALES.NANOS, isUtc: true };
+  // Spark, Hive and Athena all write INT96 in UTC. Only a table's schema can say otherwise.
+  if (type === 'INT96') {
+    const isUtc = logical?.type !== 'TIMESTAMP' || logical.isAdjustedToUTC;
+    return { meaning: Meaning.JulianTimestamp, scale: UNIT_SCALES.NANOS, isUtc };
+  }
   const isInteger = type === 'INT32' || type === 'INT64';
   if (isDecimal(element)) {
     const scale = (logical?.type === 'DECIMAL' ? logical.scale : element.scale) ?? 0;

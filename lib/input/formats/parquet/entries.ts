@@ -2,11 +2,12 @@ import { CELL_BYTES } from '../../../kernel/abi/cells.js';
 import { IndexOutcome, RUNS_BYTES } from '../../../kernel/abi/parquet.js';
 import { Allocations } from '../../../kernel/allocations.js';
 import type { ColumnUse } from '../reader.js';
-import { type Conversion, conversionOf, storedWidth } from './conversion.js';
+import { type Conversion, storedWidth } from './conversion.js';
 import { decodeValues, LENGTH_BYTES } from './encodings.js';
 import { ChunkFault, damaged } from './faults.js';
 import { cutLevels, cutPrefixed, type Page, type PageSource, type StoredPage, takePage, unpackPage } from './pages.js';
 import type { ByteRange } from './ranges.js';
+import { leafConversion } from './view/widening.js';
 
 /** Levels are decoded to u32s. */
 export const LEVEL_BYTES = 4;
@@ -44,7 +45,7 @@ export class EntryReader {
     const { engine, leaf } = source;
     this.#source = source;
     this.#width = storedWidth(leaf.element);
-    this.#convert = conversionOf(engine, leaf.element, uses);
+    this.#convert = leafConversion(engine, leaf, uses);
     this.batchMemory = new Allocations(engine);
     this.#pageMemory = new Allocations(engine);
     this.#chunkMemory = new Allocations(engine);

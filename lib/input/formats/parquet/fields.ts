@@ -1,5 +1,6 @@
 import type { SchemaElement, SchemaTree } from 'hyparquet';
 import type { Location } from '../../../storage/storage.js';
+import type { ViewColumn } from '../../view/view.js';
 import { findColumn, looseName } from '../column-names.js';
 
 /** A column that holds values. */
@@ -15,6 +16,8 @@ export interface Leaf {
   itemDefinition: number;
   /** For a map's value, or a field of it: the map's name, its keys, and what follows a key in a dotted path. */
   map?: { name: string; keys: Leaf; suffix: string };
+  /** The type to read it as, which may be wider than its own. */
+  wanted?: Pick<ViewColumn, 'type' | 'scale'>;
 }
 
 /** What a requested name stands for: a whole column, or the value under one key of a map. */
@@ -53,13 +56,13 @@ function levelsBelow(outer: Levels, { repetition_type }: SchemaElement): Levels 
 }
 
 /** Lists and maps are groups around one repeated child. */
-function isAnnotated({ element, children }: SchemaTree, annotation: string): boolean {
+export function isAnnotated({ element, children }: SchemaTree, annotation: string): boolean {
   const matches = element.converted_type === annotation || element.logical_type?.type === annotation;
   return matches && children.length === 1 && children[0]?.element.repetition_type === 'REPEATED';
 }
 
 /** In the lists of older writers, the repeated group is itself the item. */
-function isItemWrapper({ element, children }: SchemaTree, listName: string): boolean {
+export function isItemWrapper({ element, children }: SchemaTree, listName: string): boolean {
   return children.length === 1 && element.name !== 'array' && element.name !== `${listName}_tuple`;
 }
 

@@ -36,7 +36,7 @@ function readFloat(bytes: Uint8Array, view: DataView, pointer: number, width: nu
 }
 
 /** The number of fewest digits that rounds to this single-precision float: 0.1, not 0.10000000149. */
-function shortestSingle(single: number): number {
+export function shortestSingle(single: number): number {
   if (single === 0) return single;
   const fewest = Math.abs(single) < MIN_NORMAL_SINGLE ? 1 : SAFE_SINGLE_DIGITS;
   for (let digits = fewest; digits <= MAX_SINGLE_DIGITS; digits++) {
@@ -47,7 +47,7 @@ function shortestSingle(single: number): number {
 }
 
 /** The shortest digits that read back exactly, spelled as pandas and DuckDB write them to CSV: 17850.0, 1e-05. */
-function floatText(value: number): string {
+export function floatText(value: number): string {
   // NaN is how pandas and NumPy say that a value is missing, and empty text is null.
   if (Number.isNaN(value)) return '';
   if (value < 0 || Object.is(value, -0)) return `-${floatText(-value)}`;

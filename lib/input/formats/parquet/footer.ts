@@ -1,6 +1,7 @@
 import type { ColumnChunk, FileMetaData, SchemaTree } from 'hyparquet';
 import { parquetMetadata, parquetSchema } from 'hyparquet/src/metadata.js';
 import { DataError, messageOf } from '../../../common/errors.js';
+import { MissingObjectError } from '../../../storage/errors.js';
 import type { Storage } from '../../../storage/storage.js';
 import type { InputObject } from '../reader.js';
 import type { ByteRange } from './ranges.js';
@@ -13,12 +14,16 @@ const MAX_FOOTER_BYTES = 1 << 26;
 export interface Chunk extends ByteRange {
   /** Absent when the file names a codec newer than this reader. */
   codec: string | undefined;
+  /** For dates and timestamps with no nulls among them: the least and the greatest, in milliseconds since 1970. */
+  times?: number[];
 }
 
 export interface RowGroup {
   /** 1-based, for messages. */
   number: number;
   rows: number;
+  /** The position of its first row in the file. */
+  firstRow: number;
   /** The offset of the group's first byte. */
   start: number;
   /** One for each leaf of the schema. */
@@ -32,6 +37,19 @@ export interface Footer {
 }
 
 export async function readFooter(storage: Storage, object: InputObject): Promise<Footer> {
+  try {
+    return await readFooterAtEnd(storage, object);
+  } catch (error) {
+    // With no ETag, the size is not from a listing, and some writers of tables record it wrongly.
+    const isDoubtful =
+      object.etag === undefined && error instanceof DataError && !(error instanceof MissingObjectError);
+    const stored = isDoubtful ? await storage.stat(object.location) : undefined;
+    if (!stored || stored.size === object.size) throw error;
+    return readFooterAtEnd(storage, stored);
+  }
+}
+
+async function readFooterAtEnd(storage: Storage, object: InputObject): Promise<Footer> {
   const bytes = await readFooterBytes(storage, object);
   try {
     const metadata = parquetMetadata(bytes, { geoparquet: false });
@@ -68,6 +86,7 @@ function countLeaves({ children }: SchemaTree): number {
 }
 
 function rowGroupsOf(metadata: FileMetaData, leafCount: number, object: InputObject): RowGroup[] {
+  let nextRow = 0;
   return metadata.row_groups.flatMap(({ num_rows, columns }, index) => {
     const rows = Number(num_rows);
     if (rows === 0) return [];
@@ -75,9 +94,11 @@ function rowGroupsOf(metadata: FileMetaData, leafCount: number, object: InputObj
       throw new Error(`row group ${index + 1} does not fit the schema`);
     }
     const chunks = columns.map((column) => chunkOf(column, object));
+    nextRow += rows;
     return {
       number: index + 1,
       rows,
+      firstRow: nextRow - rows,
       start: chunks.reduce((first, { start }) => Math.min(first, start), Infinity),
       chunks,
     };
@@ -93,5 +114,8 @@ function chunkOf({ meta_data: chunk, file_path, crypto_metadata }: ColumnChunk, 
   const start = Math.min(...offsets);
   const end = start + Number(chunk.total_compressed_size);
   if (!(start < end && end <= object.size)) throw new Error('a column chunk lies outside the file');
-  return { start, end, codec: chunk.codec };
+  const { min_value, max_value, null_count } = chunk.statistics ?? {};
+  const times = [min_value, max_value].map((bound) => (bound instanceof Date ? bound.getTime() : Number.NaN));
+  const hasTimes = null_count === 0n && !times.some(Number.isNaN);
+  return { start, end, codec: chunk.codec, times: hasTimes ? times : undefined };
 }

@@ -1,16 +1,17 @@
 import { DataError } from '../../../common/errors.js';
 import { DecimalMark } from '../../../kernel/abi/values.js';
+import { MissingObjectError } from '../../../storage/errors.js';
 import type { Location, Storage } from '../../../storage/storage.js';
 import { findColumn, missingColumnError } from '../column-names.js';
-import { ConstantColumns, folderColumns } from '../folder-columns.js';
+import { folderColumns } from '../folder-columns.js';
 import type { ColumnRequest, InputObject, InputSource, RowSink, Split, SplitOutcome } from '../reader.js';
-import { ChunkBytes } from './chunk-bytes.js';
 import { isFractional } from './conversion.js';
-import { BlockFetcher } from './fetcher.js';
 import { findField, type Leaf, leavesOf } from './fields.js';
-import { type Chunk, readFooter } from './footer.js';
-import { blockBytesFor, planReads, type Slice } from './ranges.js';
-import { RowGroupReader, type Selection } from './row-group.js';
+import { readFooter } from './footer.js';
+import type { Selection } from './row-group.js';
+import { ColumnChoice, type Delivery, scanRowGroups } from './scan.js';
+import { chooseByName } from './view/columns.js';
+import { skippedRows } from './view/skipped-rows.js';
 
 /** The dotted path of each column that holds values. */
 export async function parquetColumnNames(storage: Storage, object: InputObject): Promise<string[]> {
@@ -18,75 +19,77 @@ export async function parquetColumnNames(storage: Storage, object: InputObject):
 }
 
 export async function readParquetSplit(source: InputSource, split: Split, sink: RowSink): Promise<SplitOutcome> {
+  try {
+    return await readRows(source, split, sink);
+  } catch (error) {
+    if (!(error instanceof MissingObjectError && split.object.view)) throw error;
+    throw new DataError(
+      `${error.location} does not exist, though its table lists it. If the table was vacuumed during the run, run again.`,
+      { cause: error },
+    );
+  }
+}
+
+async function readRows(source: InputSource, split: Split, sink: RowSink): Promise<SplitOutcome> {
+  const { storage, columns } = source;
   const { object } = split;
-  const { location } = object;
-  const footer = await readFooter(source.storage, object);
+  const { location, view } = object;
+  const { schema, rowGroups } = await readFooter(storage, object);
+  const groups = rowGroups.filter(
+    ({ start }) => start >= split.start && (start < split.end || split.end === object.size),
+  );
+  const part = { storage, object, location, schema, groups, constants: view?.constants, needsIds: view?.needsIds };
   // A file with no rows need have no columns, as pandas writes an empty frame.
-  const wanted = footer.rowGroups.length === 0 ? [] : source.columns;
-  const { selections, folders } = selectColumns(wanted, leavesOf(footer.schema), location);
-  sink.engine.exports.setDecimalMark(decimalMarkOf(source, selections, location));
+  let choice = new ColumnChoice();
+  if (rowGroups.length > 0) {
+    choice = view ? chooseByName(part, view.columns, columns) : chooseColumns(columns, leavesOf(schema), location);
+  }
+  sink.engine.exports.setDecimalMark(decimalMarkOf(source, choice.selections, location));
   sink.begin(split.start);
 
-  const groups = footer.rowGroups.filter(({ start }) => start >= split.start && start < split.end);
-  const ranges = groups.map(({ chunks }) => selections.map(({ leaf }) => chunks[leaf.index] as Chunk));
-  const plan = planReads(ranges, blockBytesFor(selections.length));
-  const fetcher = new BlockFetcher(source.storage, object, plan.blocks);
-  const constants = new ConstantColumns(sink);
-  for (const [column, value] of folders) constants.add(column, value);
-
+  const splitRow = groups[0]?.firstRow ?? 0;
+  const lines = groups.reduce((sum, { rows }) => sum + rows, 0);
   const splitBytes = Math.max(0, Math.min(split.end, object.size) - split.start);
-  const splitRows = groups.reduce((sum, { rows }) => sum + rows, 0);
-  const bytesOfRows = (rows: number) => Math.floor((rows / splitRows) * splitBytes);
-  let lines = 0;
-  const deliver = (rowCount: number) => {
-    const before = lines;
-    lines += rowCount;
-    constants.fill(rowCount);
-    sink.advance(bytesOfRows(lines) - bytesOfRows(before));
-    return sink.accept(rowCount, (row) => ({ line: before + row + 1, unit: 'row' }));
+  let reported = 0;
+  const advanceTo = (share: number): void => {
+    sink.advance(Math.floor(share * splitBytes) - reported);
+    reported = Math.floor(share * splitBytes);
+  };
+
+  const skipped = view && (await skippedRows(part, view, sink));
+  const deliver: Delivery = (rowCount, firstRow) => {
+    advanceTo((firstRow + rowCount - splitRow) / lines);
+    const kept = skipped?.dropFrom(sink.cells, columns.length, rowCount, firstRow) ?? rowCount;
+    const lineOf = (row: number): number => (skipped?.rowOutside(firstRow, row) ?? firstRow + row) - splitRow + 1;
+    return kept === 0 ? undefined : sink.accept(kept, (row) => ({ line: lineOf(row), unit: 'row' }));
   };
   try {
-    for (const [position, group] of groups.entries()) {
-      const chunks = selections.map((selection, index) => ({
-        ...selection,
-        bytes: new ChunkBytes(fetcher, plan.slices[position]?.[index] as Slice[]),
-      }));
-      await new RowGroupReader({ location, group, chunks }, sink).read(deliver);
-    }
+    await scanRowGroups({ storage, object, choice, groups: skipped?.notCovered(groups) ?? groups }, sink, deliver);
   } finally {
-    constants.release();
-    await fetcher.close();
+    skipped?.release();
   }
-  if (splitRows === 0) sink.advance(splitBytes);
+  advanceTo(1);
   return { nextRecord: split.end, lines, absentColumns: [], otherColumns: [] };
 }
 
 /** Finds each requested column in the file, or else among the folders above it. */
-function selectColumns(
-  wanted: readonly ColumnRequest[],
-  leaves: readonly Leaf[],
-  location: Location,
-): { selections: Selection[]; folders: Map<number, string | null> } {
+function chooseColumns(wanted: readonly ColumnRequest[], leaves: readonly Leaf[], location: Location): ColumnChoice {
   const above = folderColumns(location);
-  const selections: Selection[] = [];
-  const folders = new Map<number, string | null>();
+  const choice = new ColumnChoice();
   for (const [column, request] of wanted.entries()) {
     const { name, uses } = request;
     const field = findField(name, leaves, location);
     if (field) {
-      const { leaf, lookup } = field;
-      selections.push({ leaf, uses, column });
-      if (lookup)
-        selections.push({ leaf: lookup.keys, uses: ['text'], column, key: new TextEncoder().encode(lookup.key) });
+      choice.addField(column, field, uses);
       continue;
     }
     const folder = findColumn(name, [...above.keys()], location);
     if (folder === undefined) {
       throw missingColumnError(request, [...leaves.map((leaf) => leaf.name), ...above.keys()], location);
     }
-    folders.set(column, [...above.values()][folder] ?? null);
+    choice.constants.set(column, [...above.values()][folder] ?? null);
   }
-  return { selections, folders };
+  return choice;
 }
 
 /** `input.decimal` describes numbers kept as strings. Floats and decimals reach the aggregator with a point. */

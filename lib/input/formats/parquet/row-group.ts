@@ -38,17 +38,17 @@ export interface RowGroupSource {
  */
 export class RowGroupReader {
   readonly #source: RowGroupSource;
-  readonly #sink: RowSink;
+  readonly #sink: Pick<RowSink, 'engine' | 'cells'>;
   readonly #open: OpenChunk[] = [];
   /** The chunk that a fault belongs to. */
   #current: Selection | undefined;
 
-  constructor(source: RowGroupSource, sink: RowSink) {
+  constructor(source: RowGroupSource, sink: Pick<RowSink, 'engine' | 'cells'>) {
     this.#source = source;
     this.#sink = sink;
   }
 
-  async read(deliver: (rowCount: number) => Promise<void>): Promise<void> {
+  async read(deliver: (rowCount: number) => void | Promise<void>): Promise<void> {
     const { location, group } = this.#source;
     try {
       this.#openChunks();
@@ -76,7 +76,7 @@ export class RowGroupReader {
     }
   }
 
-  async #readBatches(deliver: (rowCount: number) => Promise<void>): Promise<void> {
+  async #readBatches(deliver: (rowCount: number) => void | Promise<void>): Promise<void> {
     const hasLists = this.#open.some(isRepeated);
     for (let left = this.#source.group.rows; left > 0; ) {
       if (this.#open.some(needsPage)) await this.#loadPages();

@@ -3,6 +3,8 @@ export * from '../expressions/exports';
 export { newSpec } from '../kinds/slot';
 export { allocate, reallocate, release } from '../memory/heap';
 export * from '../parquet/exports';
+export { appendZeros, widenValues } from '../parquet/widen';
+export * from '../rows/skipping';
 export * from '../scan/exports';
 export * from '../segments/exports';
 export * from '../spills/exports';

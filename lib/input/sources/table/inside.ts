@@ -1,6 +1,6 @@
 /** A table's folder keeps the files of deleted and rewritten rows, which only its log can tell. */
-import { DataError, ServiceError, TransientError } from '../../common/errors.js';
-import type { Location, Storage } from '../../storage/storage.js';
+import { DataError, ServiceError, TransientError } from '../../../common/errors.js';
+import type { Location, Storage } from '../../../storage/storage.js';
 
 const LOG_FOLDERS = ['_delta_log/', '.hoodie/', 'metadata/'];
 /** Any folder may be called `metadata`, so Iceberg's is known by its versions, snapshots and manifests. */
@@ -47,7 +47,7 @@ export async function refuseTables(
   prefix: Location,
   tables: ReadonlyMap<Location, Location>,
 ): Promise<void> {
-  const files = input.filter((location) => location.endsWith('.parquet') && !IN_LOG.test(location));
+  const files = input.filter((location) => /\.(parquet|avro)$/.test(location) && !IN_LOG.test(location));
   for (const [table, log] of tables) {
     if (files.some((file) => file.startsWith(table))) throw tableError(table, log);
   }
@@ -58,9 +58,20 @@ export async function refuseTables(
 }
 
 function tableError(folder: Location, log: Location): DataError {
-  const kind = log.startsWith(`${folder}metadata/`) ? 'an Iceberg' : 'a Delta Lake or Hudi';
+  if (log.startsWith(`${folder}.hoodie/`)) {
+    return new DataError(
+      `${folder} is a Hudi table, which is not supported. Export it to another folder, as plain Parquet.`,
+    );
+  }
+  const kind = log.startsWith(`${folder}metadata/`) ? 'an Iceberg' : 'a Delta Lake';
   return new DataError(
     `${folder} is ${kind} table, whose files may hold deleted and repeated rows. ` +
-      'Export the table to another folder, as plain Parquet.',
+      'Set input.path to that folder, with no input.format; for a batch a day, set input.batchBy.',
   );
+}
+
+/** What `refuseTables` lists outside `prefix`, for input under it. */
+export function logsAbove(prefix: Location): Location[] {
+  const folders = [...possibleTables([prefix])].filter((folder) => !folder.startsWith(prefix));
+  return folders.flatMap((folder) => LOG_FOLDERS.map((name) => folder + name));
 }

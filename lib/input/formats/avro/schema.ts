@@ -1,0 +1,85 @@
+/** Avro schemas, as types of the `avsc` library that keep every digit of a long. */
+import avro from 'avsc';
+
+export type AvroType = avro.Type;
+/** A long is a number while that is exact. */
+export type Long = number | bigint;
+
+/** A schema as it is written. */
+export type Schema = string | Schema[] | SchemaObject;
+export interface SchemaObject {
+  type: Schema;
+  name?: string;
+  fields?: SchemaField[];
+  items?: Schema;
+  values?: Schema;
+  logicalType?: string;
+  scale?: number;
+  'adjust-to-utc'?: boolean;
+  /** Ours: pass over the value without building it. */
+  isSkipped?: boolean;
+}
+export interface SchemaField {
+  name: string;
+  type: Schema;
+  'field-id'?: number;
+}
+
+/** A zigzag varint of this many bytes fits a double. */
+const EXACT_BYTES = 7;
+
+function readLong(bytes: Buffer): Long {
+  if (bytes.length <= EXACT_BYTES) {
+    let zigzag = 0;
+    for (let at = bytes.length - 1; at >= 0; at--) zigzag = zigzag * 128 + ((bytes[at] as number) & 127);
+    return zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2;
+  }
+  const zigzag = bytes.reduceRight((sum, byte) => (sum << 7n) | BigInt(byte & 127), 0n);
+  const value = (zigzag >> 1n) ^ -(zigzag & 1n);
+  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+}
+
+function longType(): AvroType {
+  const unused = (): never => {
+    throw new TypeError('Avro longs are only read.');
+  };
+  const methods = { toBuffer: unused, fromJSON: unused, toJSON: unused, isValid: unused, compare: unused };
+  return avro.types.LongType.__with({ ...methods, fromBuffer: readLong }, true);
+}
+
+/** The library's own way to leave fields out is a second schema, which cannot share names with the first. */
+function skipping(type: AvroType): AvroType {
+  const skip = (tap: unknown): void => (type as unknown as { _skip(tap: unknown): void })._skip(tap);
+  return Object.create(type, { _read: { value: skip } });
+}
+
+export function skipped(field: SchemaField): SchemaField {
+  return { ...field, type: { type: field.type, isSkipped: true } };
+}
+
+const annotations = new WeakMap<AvroType, SchemaObject>();
+
+/** The schema of a type that has a `logicalType`. */
+export function annotationOf(type: AvroType): SchemaObject | undefined {
+  return annotations.get(type);
+}
+
+/** With `wrapUnions`, a union's value says which branch it took. Without, it does so only if that is in doubt. */
+export function typeOfSchema(schema: Schema, wrapUnions: boolean): AvroType {
+  const registry = { long: longType() };
+  const parse = (part: Schema, options: object): AvroType => avro.Type.forSchema(part as avro.Schema, options);
+  const typeHook = (given: unknown, options: object): AvroType | undefined => {
+    if (typeof given !== 'object' || given === null || Array.isArray(given)) return undefined;
+    const part = given as SchemaObject;
+    if (part.isSkipped) return skipping(parse(part.type, options));
+    // Only a reader's schema needs defaults, and writers often get them wrong.
+    if (part.fields?.some((field) => 'default' in field)) {
+      return parse({ ...part, fields: part.fields.map(({ name, type }) => ({ name, type })) }, options);
+    }
+    if (part.logicalType === undefined && part.type !== 'long') return undefined;
+    const type = part.type === 'long' ? longType() : parse({ ...part, logicalType: undefined }, options);
+    annotations.set(type, part);
+    return type;
+  };
+  return parse(schema, { registry, typeHook, wrapUnions: wrapUnions || 'auto' });
+}

@@ -1,0 +1,131 @@
+/** Finds a view's columns in one file, whose own names and types may be older. */
+import type { SchemaElement, SchemaTree } from 'hyparquet';
+import { DataError, quote } from '../../../../common/errors.js';
+import type { Location } from '../../../../storage/storage.js';
+import { dottedName, findPath, lastOf, treeOf, valuePaths } from '../../../view/columns.js';
+import type { ColumnPath, ObjectView, ViewColumn } from '../../../view/view.js';
+import { missingColumnError } from '../../column-names.js';
+import type { ColumnRequest, ColumnUse } from '../../reader.js';
+import { findField, isAnnotated, isItemWrapper, type Leaf, leavesOf } from '../fields.js';
+import { ColumnChoice } from '../scan.js';
+
+/** Stands for the name of a column that the view does not have. */
+const UNWANTED = '\0';
+
+/** A file's schema, and what its source says of the columns that it lacks. */
+export interface ViewedSchema extends Pick<ObjectView, 'constants' | 'needsIds'> {
+  schema: SchemaTree;
+  location: Location;
+}
+
+function nodeOf({ id, storedNames = [] }: ViewColumn, nodes: readonly SchemaTree[]): SchemaTree | undefined {
+  const unnumbered = nodes.filter(({ element }) => id === undefined || element.field_id === undefined);
+  const folded = storedNames.map((name) => name.toLowerCase());
+  return (
+    nodes.find(({ element }) => id !== undefined && element.field_id === id) ??
+    unnumbered.find(({ element }) => storedNames.includes(element.name)) ??
+    // Where names are all there is, writers do not mind their case.
+    unnumbered.find(({ element }) => id === undefined && folded.includes(element.name.toLowerCase()))
+  );
+}
+
+/** What is a UUID or an instant is for the view to say: writers differ in what they mark. */
+function markedAs({ type }: ViewColumn, element: SchemaElement): SchemaElement {
+  if (type === 'uuid') return { ...element, logical_type: { type: 'UUID' } };
+  if (type === 'time' && element.logical_type?.type === 'TIME') {
+    return { ...element, logical_type: { ...element.logical_type, isAdjustedToUTC: false } };
+  }
+  if (type !== 'timestamp' && type !== 'instant') return element;
+  const { logical_type: logical, converted_type: converted } = element;
+  const older = element.type === 'INT96' ? 'NANOS' : converted?.match(/^TIMESTAMP_(MILLIS|MICROS)$/)?.[1];
+  const unit = logical?.type === 'TIMESTAMP' ? logical.unit : (older as 'MILLIS' | 'MICROS' | 'NANOS' | undefined);
+  return unit
+    ? { ...element, logical_type: { type: 'TIMESTAMP', unit, isAdjustedToUTC: type === 'instant' } }
+    : element;
+}
+
+/** The file's leaves that `columns` have, under the names that they have there. */
+export function viewedLeaves({ schema, location, needsIds }: ViewedSchema, columns: readonly ViewColumn[]): Leaf[] {
+  if (needsIds && schema.children.every(({ element }) => element.field_id === undefined)) {
+    throw new DataError(`${location} has no field ids, and its table has no name mapping to find its columns by.`);
+  }
+  const wanted = new Map<SchemaElement, ViewColumn>();
+  const renameFields = (group: SchemaTree, fields: readonly ViewColumn[] = []): SchemaTree => {
+    const matches = new Map(fields.map((field) => [nodeOf(field, group.children), field]));
+    const children = group.children.map((child) => {
+      const field = matches.get(child);
+      const named = { ...child, element: { ...child.element, name: field?.name ?? UNWANTED } };
+      return field ? renameInside(named, field, child.element.name) : named;
+    });
+    return { ...group, children };
+  };
+  /** Passes through the groups that only spell out a list or a map. */
+  const renameInside = (node: SchemaTree, column: ViewColumn, storedName = node.element.name): SchemaTree => {
+    const [repeated] = node.children;
+    if (!repeated) {
+      const element = markedAs(column, node.element);
+      wanted.set(element, column);
+      return { ...node, element };
+    }
+    const isList = isAnnotated(node, 'LIST');
+    if (!isList && !isAnnotated(node, 'MAP') && !isAnnotated(node, 'MAP_KEY_VALUE')) {
+      return renameFields(node, column.fields);
+    }
+    if (isList && !isItemWrapper(repeated, storedName)) {
+      const item = { ...repeated, element: { ...repeated.element, name: 'array' } };
+      return { ...node, children: [renameInside(item, column)] };
+    }
+    const inner = repeated.children.map((child, index) => (isList || index > 0 ? renameInside(child, column) : child));
+    return { ...node, children: [{ ...repeated, children: inner }] };
+  };
+  const leaves = leavesOf(renameFields(schema, columns));
+  for (const leaf of leaves) leaf.wanted = wanted.get(leaf.element);
+  return leaves.filter(({ name }) => !name.includes(UNWANTED));
+}
+
+function constantOf(path: ColumnPath, { constants, location }: ViewedSchema): string | Uint8Array | null {
+  const { slot, fallback, type } = lastOf(path);
+  let value = slot === undefined ? undefined : constants?.[slot];
+  if (value === undefined && fallback !== undefined && path.length > 1) {
+    // It would hold only in the rows whose outer columns are not null.
+    throw new DataError(
+      `${location} lacks ${quote(dottedName(path))}, and a nested column's default is not supported.`,
+    );
+  }
+  if (value === undefined) value = fallback ?? null;
+  return type === 'binary' && value !== null ? Buffer.from(value, 'latin1') : value;
+}
+
+/** A batch of the columns that a job names. */
+export function chooseByName(
+  file: ViewedSchema,
+  columns: readonly ViewColumn[],
+  requests: readonly ColumnRequest[],
+): ColumnChoice {
+  const leaves = viewedLeaves(file, columns);
+  const paths = valuePaths(columns);
+  const choice = new ColumnChoice();
+  for (const [column, request] of requests.entries()) {
+    const { name, uses } = request;
+    const path = findPath(name, paths, file.location);
+    if (!path) throw missingColumnError(request, paths.map(dottedName), file.location);
+    const own = dottedName(path);
+    const isMap = lastOf(path).repeats === 'map';
+    const candidates = leaves.filter((leaf) => (isMap ? leaf.name.startsWith(`${own}.`) : leaf.name === own));
+    const field = findField(name, candidates, file.location);
+    if (field) choice.addField(column, field, uses);
+    else choice.constants.set(column, constantOf(path, file));
+  }
+  return choice;
+}
+
+/** A batch of columns that hold one value in a row. */
+export function chooseByPath(file: ViewedSchema, paths: readonly ColumnPath[], uses: ColumnUse[][]): ColumnChoice {
+  const choice = new ColumnChoice();
+  for (const [column, path] of paths.entries()) {
+    const [leaf] = viewedLeaves(file, treeOf([path]));
+    if (leaf) choice.addField(column, { leaf }, uses[column] ?? ['text']);
+    else choice.constants.set(column, constantOf(path, file));
+  }
+  return choice;
+}
