@@ -82,10 +82,15 @@ export class AggregatingSink implements RowSink {
     }
   }
 
+  /** Some rows reach their sums only as the table is emptied. */
+  #checkSums(): void {
+    const overflowed = this.#context.job.schema.metrics[this.engine.exports.overflowedMetric()];
+    if (overflowed) throw new DataError(`${this.location}: the sum ${quote(overflowed.name)} has passed 26 digits.`);
+  }
+
   #account(rowCount: number, placeOf: (row: number) => RowPlace): void {
     const kernel = this.engine.exports;
-    const overflowed = this.#context.job.schema.metrics[kernel.overflowedMetric()];
-    if (overflowed) throw new DataError(`${this.location}: the sum ${quote(overflowed.name)} has passed 26 digits.`);
+    this.#checkSums();
     const uncounted = kernel.faultyRowCount();
     let bad = 0;
     let row = uncounted === 0 ? rowCount : kernel.nextBadRow(0, rowCount);
@@ -119,7 +124,9 @@ export class AggregatingSink implements RowSink {
     this.#ids.startObject();
   }
 
+  /** Call it after the last spill. */
   finish(): Tally {
+    this.#checkSums();
     const kernel = this.engine.exports;
     kernel.release(this.cells);
     this.#expressions.release();

@@ -1,8 +1,9 @@
 // Reads the batch's times, ids and amounts, a column at a time, and marks the rows that cannot be counted.
 // Every check comes before any update, so a bad row leaves no trace in any metric.
-import { ColumnTrait, Feed, NO_COLUMN, RowFault, Splitter } from '../../abi/aggregate';
+import { ColumnTrait, Feed, NO_COLUMN, RowFault } from '../../abi/aggregate';
 import { AMOUNT_BYTES, CELL_BYTES, CellKind } from '../../abi/cells';
 import { ValueFault } from '../../abi/values';
+import { SHORT_VALUE_BYTES } from '../grains/short-keys';
 import { hashTextIds } from '../kinds/rows';
 import { tokenOfBytes } from '../kinds/slot';
 import { cellAddress, cellKind, cellLength, cellPointer, isNull, itemCount, itemOf } from '../rows/cells';
@@ -11,28 +12,17 @@ import { readAmount } from '../values/amount';
 import { readDays } from './days';
 import { faultyRowCount, isGood, setFault } from './faults';
 import { prepareIds } from './ids';
-import {
-  batchCells,
-  cellAt,
-  Dimension,
-  dimensionAt,
-  dimensionCount,
-  Metric,
-  metricAt,
-  metricCount,
-  Reading,
-} from './job';
-import { nextBatch } from './key-queue';
-import { SHORT_VALUE_BYTES } from './short-keys';
+import { batchCells, cellAt, dimensionAt, dimensionCount, Metric, metricAt, metricCount, Reading } from './job';
 import { paddingOf } from './traits';
 
 /** Longer values take the path that checks limits and the memory budget after every row. */
 const PLAIN_VALUE_BYTES: u32 = 1024;
 
-/** Whether some row of the batch may have several values for a dimension, or a long one. */
-export let needsExpanding = false;
+/** A bit for each dimension that expands: some row of the batch may have several values for it, or a long one. */
+export let expanding: u64 = 0;
+/** Whether some metric must read a cell of the batch again for each of its keys. */
+export let hasItems = false;
 let sawEmpty = false;
-let roundedAmounts: f64 = 0;
 
 /** A quick yes to `isPlain` for short values. It looks past their ends too, so a no may be wrong. */
 function isShortAscii(column: i32, rowCount: i32): bool {
@@ -49,7 +39,8 @@ function isShortAscii(column: i32, rowCount: i32): bool {
 }
 
 /** Whether every value is ASCII text of a modest length, as most are. It also notes how long they get. */
-function isPlain(dimension: Dimension, rowCount: i32): bool {
+function isPlain(index: i32, rowCount: i32): bool {
+  const dimension = dimensionAt(index);
   const column = dimension.column;
   const end = cellAddress(batchCells, column, rowCount);
   if (dimension.isShort && rowCount > 0 && isShortAscii(column, rowCount)) return true;
@@ -62,7 +53,7 @@ function isPlain(dimension: Dimension, rowCount: i32): bool {
     if (left > SHORT_VALUE_BYTES) {
       dimension.isShort = false;
       if (left > PLAIN_VALUE_BYTES) {
-        needsExpanding = true;
+        expanding |= (<u64>1) << index;
         return false;
       }
       for (; left > 16; left -= 16, text += 16) highBits |= i8x16.bitmask(v128.load(text));
@@ -72,14 +63,15 @@ function isPlain(dimension: Dimension, rowCount: i32): bool {
   return highBits === 0;
 }
 
-function checkDimension(dimension: Dimension, rowCount: i32): void {
-  if (dimension.splitter !== Splitter.None) needsExpanding = true;
-  if (isPlain(dimension, rowCount)) return;
+function checkDimension(index: i32, rowCount: i32): void {
+  const dimension = dimensionAt(index);
+  if (dimension.isSplit) expanding |= (<u64>1) << index;
+  if (isPlain(index, rowCount)) return;
   for (let row = 0; row < rowCount; row++) {
     const cell = cellAt(dimension.column, row);
-    for (let index = 0; index < itemCount(cell); index++) {
-      const text = cellPointer(itemOf(cell, index));
-      if (!isUtf8(text, text + <usize>cellLength(itemOf(cell, index))))
+    for (let item = 0; item < itemCount(cell); item++) {
+      const text = cellPointer(itemOf(cell, item));
+      if (!isUtf8(text, text + <usize>cellLength(itemOf(cell, item))))
         setFault(row, RowFault.NotUtf8, dimension.column);
     }
   }
@@ -93,7 +85,7 @@ function prepareAmount(metric: Metric, cell: u64, row: i32): Reading {
   }
   const fault = readAmount(cell, metric.preparedAt(row));
   if (fault === ValueFault.Missing) return Reading.Empty;
-  if (fault === ValueFault.Rounded) roundedAmounts++;
+  if (fault === ValueFault.Rounded) metric.roundedAmounts++;
   else if (fault !== 0) setFault(row, RowFault.Value, metric.column, fault);
   return Reading.Ready;
 }
@@ -103,13 +95,13 @@ function readMetric(metric: Metric, rowCount: i32): void {
   // Where a filter has dropped most rows, it is quicker to hash only the others.
   const isHashed = feed === Feed.TextIds && 4 * faultyRowCount() < rowCount;
   if (isHashed && hashTextIds(metric, rowCount)) {
-    memory.fill(metric.readings.data, <u8>Reading.Ready, rowCount);
+    memory.fill(metric.readings, <u8>Reading.Ready, rowCount);
     return;
   }
   const spec = metric.spec;
   const cells = cellAddress(batchCells, metric.column, 0);
-  const prepared = metric.prepared.data;
-  const readings = metric.readings.data;
+  const prepared = metric.prepared;
+  const readings = metric.readings;
   let padding = 0;
   for (let row = 0; row < rowCount; row++) {
     const cell = load<u64>(cellAddress(cells, 0, row));
@@ -124,6 +116,7 @@ function readMetric(metric: Metric, rowCount: i32): void {
     } else if (feed !== Feed.Count) {
       reading = feed === Feed.Amounts ? prepareAmount(metric, cell, row) : prepareIds(metric, cell, row);
       if (reading === Reading.Empty) sawEmpty = true;
+      else if (reading === Reading.Items) hasItems = true;
     }
     store<u8>(readings + <usize>row, reading);
   }
@@ -132,15 +125,17 @@ function readMetric(metric: Metric, rowCount: i32): void {
 
 /** Returns how many amounts had to be rounded. */
 export function checkRows(rowCount: i32): f64 {
-  nextBatch();
-  needsExpanding = false;
+  expanding = 0;
+  hasItems = false;
   sawEmpty = false;
-  roundedAmounts = 0;
+  let roundedAmounts: f64 = 0;
   readDays(rowCount);
-  for (let index = 0; index < dimensionCount; index++) checkDimension(dimensionAt(index), rowCount);
+  for (let index = 0; index < dimensionCount; index++) checkDimension(index, rowCount);
   for (let index = 0; index < metricCount; index++) {
     const metric = metricAt(index);
-    if (metric.column !== NO_COLUMN) readMetric(metric, rowCount);
+    metric.roundedAmounts = 0;
+    if (metric.column !== NO_COLUMN && metric.source === metric) readMetric(metric, rowCount);
+    roundedAmounts += metric.source.roundedAmounts;
   }
   return roundedAmounts;
 }

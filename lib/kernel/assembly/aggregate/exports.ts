@@ -1,4 +1,5 @@
-export { addRows } from './add-rows';
+export { addRows } from '../grains/add-rows';
+export { clearTable } from '../grains/grain';
 export { checkRows, countEmptyValues } from './check-rows';
 export { clearFaults, faultyRowCount, nextBadRow, rowFault, rowFaultColumn, rowFaultDetail } from './faults';
 export { sampleIdShapes } from './id-shapes';
@@ -11,6 +12,5 @@ export {
   setRowSource,
   startJob,
 } from './job';
-export { clearTable } from './key-table';
 export { columnHasTrait } from './traits';
 export { needsSpill, overflowedMetric, startUpdates } from './updates';

@@ -10,6 +10,7 @@ import {
   StoredForm,
 } from '../../abi/aggregate';
 import { AMOUNT_BYTES, BATCH_ROWS } from '../../abi/cells';
+import { prepareAlike } from '../kinds/readings';
 import { ByteBuffer } from '../memory/byte-buffer';
 import { release } from '../memory/heap';
 import { cellAddress } from '../rows/cells';
@@ -33,19 +34,26 @@ export class Metric {
   emptyValues: f64 = 0;
   /** ColumnTrait bits. */
   traits: i32 = 0;
+  /** Amounts of the batch that had to be rounded. */
+  roundedAmounts: f64 = 0;
+  /** The first metric that makes the same of each row, which may be this one. The two arrays below are its own. */
+  source: Metric = changetype<Metric>(0);
   /** For each row of the batch, AMOUNT_BYTES: its amount, or its id's token. */
-  prepared: ByteBuffer = new ByteBuffer();
+  prepared: usize = 0;
   /** For each row of the batch, one byte. */
-  readings: ByteBuffer = new ByteBuffer();
+  readings: usize = 0;
+  arrays: ByteBuffer = new ByteBuffer();
+  /** Of its part of a logged row. */
+  loggedOffset: usize = 0;
 
   @inline
   readingAt(row: i32): Reading {
-    return load<u8>(this.readings.data + <usize>row);
+    return load<u8>(this.readings + <usize>row);
   }
 
   @inline
   preparedAt(row: i32): usize {
-    return this.prepared.data + <usize>row * AMOUNT_BYTES;
+    return this.prepared + <usize>row * AMOUNT_BYTES;
   }
 }
 
@@ -55,16 +63,22 @@ export class Dimension {
   splitter: Splitter = Splitter.None;
   separator: usize = 0;
   separatorBytes: i32 = 0;
-  multiValued: bool = false;
   /** ColumnTrait bits. */
   traits: i32 = 0;
   /** Every value in the batch fits one vector. */
   isShort: bool = false;
-  /** The cells of the row being expanded, and the one of them that the next key takes. */
-  values: ByteBuffer = new ByteBuffer();
-  choice: i32 = 0;
-  /** Holds the lower-cased words that `values` point to. */
-  words: ByteBuffer = new ByteBuffer();
+  /** For each row of a step, the address of its list of values; and the lists that were not remembered. */
+  lists: ByteBuffer = new ByteBuffer();
+  newLists: ByteBuffer = new ByteBuffer();
+  /** The offset in a list of the value that the next key takes. */
+  choice: usize = 0;
+  /** Steps until its cells are looked for again among those that were split before. */
+  restingSteps: i32 = 0;
+
+  @inline
+  get isSplit(): bool {
+    return this.splitter !== Splitter.None;
+  }
 }
 
 const METRICS = memory.data(MAX_METRICS * sizeof<usize>(), 4);
@@ -79,6 +93,8 @@ export let batchCells: usize = 0;
 export let timeColumn = NO_COLUMN;
 /** The day of every row, when there is no time column. */
 export let fixedDay = NO_DAY;
+/** A bit for each dimension under which some row had different values. */
+let multiValued: u64 = 0;
 
 // @inline
 export function metricAt(index: i32): Metric {
@@ -107,12 +123,18 @@ export function startJob(): void {
   metricCount = 0;
   dimensionCount = 0;
   grainCount = 0;
+  multiValued = 0;
 }
 
 export function setRowSource(cells: usize, columnOfTime: i32, dayWithoutTime: i32): void {
   batchCells = cells;
   timeColumn = columnOfTime;
   fixedDay = dayWithoutTime;
+}
+
+/** Whether a sketch can be merged depends on each metric's own settings, so each reads those for itself. */
+function readAlike(a: Metric, b: Metric): bool {
+  return a.column === b.column && a.feed === b.feed && a.feed !== Feed.Sketches && prepareAlike(a.spec, b.spec);
 }
 
 /** Takes over `spec`. */
@@ -126,8 +148,12 @@ export function addMetric(spec: usize, feed: Feed, form: StoredForm, column: i32
   metric.column = column;
   metric.emptyValues = 0;
   metric.traits = 0;
-  metric.prepared.reserve(BATCH_ROWS * AMOUNT_BYTES);
-  memory.fill(metric.readings.reserve(BATCH_ROWS), <u8>Reading.Ready, BATCH_ROWS);
+  let first = 0;
+  while (first < metricCount && !readAlike(metric, metricAt(first))) first++;
+  metric.source = metricAt(first);
+  metric.prepared = metric.source.arrays.reserve(BATCH_ROWS * (AMOUNT_BYTES + 1));
+  metric.readings = metric.prepared + BATCH_ROWS * AMOUNT_BYTES;
+  memory.fill(metric.readings, <u8>Reading.Ready, BATCH_ROWS);
   metricCount++;
 }
 
@@ -140,7 +166,7 @@ export function addDimension(column: i32, splitter: Splitter, separator: usize, 
   dimension.splitter = splitter;
   dimension.separator = separator;
   dimension.separatorBytes = separatorBytes;
-  dimension.multiValued = false;
+  dimension.restingSteps = 0;
   dimension.traits = 0;
   dimensionCount++;
 }
@@ -155,5 +181,10 @@ export function emptyValuesOf(metric: i32): f64 {
 }
 
 export function isMultiValued(dimension: i32): bool {
-  return dimensionAt(dimension).multiValued;
+  return ((multiValued >> dimension) & 1) !== 0;
+}
+
+// @inline
+export function noteMultiValued(dimensions: u64): void {
+  multiValued |= dimensions;
 }

@@ -1,13 +1,13 @@
 // WebAssembly has no prefetch. A loop of loads with no branch on their values does the same: the processor has many
 // of their cache misses under way at once, where the code that needs them would wait for each in turn.
 
+import { entrySlot } from '../grains/key-table';
 import { blockOf } from '../kinds/parts/state';
 import { holdsBlock } from '../kinds/slot';
 import { metricAt, metricCount } from './job';
-import { entrySlot } from './key-table';
 
 /** Beyond this many keys the table has left the processor's cache. */
-export const CACHED_KEYS: u32 = 1 << 14;
+export const CACHED_KEYS: u32 = 1 << 13;
 
 const UNUSED_TOTAL = memory.data(4, 4);
 

@@ -14,7 +14,7 @@ import { batchCells, Metric } from './job';
 export function hashTextIdsAs(kind: SketchKind, metric: Metric, rowCount: i32): bool {
   const seed = seedOf(metric.spec);
   const end = cellAddress(batchCells, metric.column, rowCount);
-  let token = metric.prepared.data;
+  let token = metric.prepared;
   let isOrdinary = true;
   for (let at = cellAddress(batchCells, metric.column, 0); at < end; at += CELL_BYTES, token += AMOUNT_BYTES) {
     const text = cellPointer(load<u32>(at));

@@ -22,13 +22,18 @@ export function listTraits(list: u64): i32 {
   return cellLength(list) > 1 ? ColumnTrait.InList | ColumnTrait.List : ColumnTrait.InList;
 }
 
-/** Looking at each new key of the full grain costs far less than looking at each row. */
-export function noteKeyTraits(key: usize): void {
-  if (load<u8>(key) !== 0) return;
+/** For a value as it stands in a key. */
+// @inline
+export function valueTraits(value: usize, length: usize): i32 {
+  return (<i32>(length > 0) & hasAtAnEnd(value, length, SPACE + 1)) * ColumnTrait.Padded;
+}
+
+/** Looking at each key, whose dimensions are those of `mask`, costs far less than looking at each row. */
+export function noteKeyTraits(key: usize, mask: u64): void {
   let value = key + KEY_HEADER_BYTES;
-  for (let index = 0; index < dimensionCount; index++) {
+  for (; mask !== 0; mask &= mask - 1) {
     const length = valueLength(value);
-    if (length > 0 && hasAtAnEnd(value, length, SPACE + 1) !== 0) dimensionAt(index).traits |= ColumnTrait.Padded;
+    dimensionAt(<i32>ctz(mask)).traits |= valueTraits(value, length);
     value += length + 1;
   }
 }

@@ -1,14 +1,14 @@
 // A list of rows, each with the table entry that it belongs to, is applied to the sketches a metric at a time.
 import { AMOUNT_BYTES } from '../../abi/cells';
 import { SketchKind } from '../../abi/sketches';
+import { entrySlot, tableBytes } from '../grains/key-table';
 import { addAmount, addCount } from '../kinds/additive';
 import { registerIndex, registerValue, turnsToRegisters } from '../kinds/parts/registers';
 import { lgKOf } from '../kinds/parts/spec';
-import { appendToken, blockOf, capacityOf, countOf, hasRegisters } from '../kinds/parts/state';
+import { appendRoughly, blockOf, capacityOf, countOf, hasRegisters } from '../kinds/parts/state';
 import { addToken } from '../kinds/slot';
 import { addItems } from './ids';
 import { cellAt, metricAt, Reading } from './job';
-import { entrySlot, tableBytes } from './key-table';
 import { acceptRaises, nextRaise, RAISE_BYTES, startRaises, writeRaise } from './raises';
 
 @unmanaged
@@ -18,6 +18,7 @@ export class Update {
   /** For an entry that has yet to be found. */
   key: usize = 0;
   keyLength: usize = 0;
+  hash: u32 = 0;
 }
 
 export const UPDATE_BYTES = offsetof<Update>();
@@ -53,6 +54,10 @@ export function overflowedMetric(): i32 {
   return overflowed;
 }
 
+export function noteOverflow(metric: i32): void {
+  overflowed = metric;
+}
+
 export function checkBudget(): void {
   overBudget = tableBytes() > budgetBytes;
 }
@@ -64,8 +69,8 @@ export function updateQuicklyAs(kind: SketchKind, index: i32, end: usize): usize
   const spec = metric.spec;
   // Only merging sketches folds registers, and those rows are never Ready.
   const lgK = lgKOf(spec);
-  const readings = metric.readings.data;
-  const prepared = metric.prepared.data;
+  const readings = metric.readings;
+  const prepared = metric.prepared;
   let raises = nextRaise;
   let putOff = PUT_OFF;
   for (let at = UPDATES; at < end; at += UPDATE_BYTES) {
@@ -79,7 +84,7 @@ export function updateQuicklyAs(kind: SketchKind, index: i32, end: usize): usize
         continue;
       }
       if (countOf(slot) < capacityOf(slot)) {
-        appendToken(slot, token);
+        appendRoughly(kind, slot, token);
         continue;
       }
     }
@@ -106,7 +111,7 @@ export function updateCounts(index: i32, end: usize): void {
   const metric = metricAt(index);
   for (let at = UPDATES; at < end; at += UPDATE_BYTES) {
     const update = changetype<Update>(at);
-    if (metric.readingAt(update.row) !== Reading.Empty) addCount(entrySlot(update.entry, index));
+    addCount(entrySlot(update.entry, index), <usize>(metric.readingAt(update.row) !== Reading.Empty));
   }
 }
 

@@ -21,8 +21,8 @@ export function isAdditive(kind: SketchKind): bool {
 }
 
 // @inline
-export function addCount(slot: usize): void {
-  store<i64>(slot, load<i64>(slot) + 1);
+export function addCount(slot: usize, rows: usize): void {
+  store<i64>(slot, load<i64>(slot) + <i64>rows);
 }
 
 // @inline

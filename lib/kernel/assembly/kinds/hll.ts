@@ -85,8 +85,13 @@ function tablePlaces(pointer: usize, count: u32): u64 {
   return (<u64>1) << min<u64>(load<u8>(pointer, LG_TABLE), 32);
 }
 
+// @inline
+function couponCount(pointer: usize, mode: Mode): u32 {
+  return mode === Mode.List ? <u32>load<u8>(pointer, LIST_COUNT) : load<u32>(pointer, SET_COUNT);
+}
+
 function mergeCoupons(spec: usize, slot: usize, pointer: usize, length: usize, mode: Mode): SketchFault {
-  const count = mode === Mode.List ? <u32>load<u8>(pointer, LIST_COUNT) : load<u32>(pointer, SET_COUNT);
+  const count = couponCount(pointer, mode);
   const places = tablePlaces(pointer, count);
   const fault = checkLength(pointer, length, headerBytes(mode) + places * COUPON_BYTES);
   if (fault !== SketchFault.None) return fault;
@@ -251,6 +256,14 @@ export function hllBytesAtMost(slot: usize): usize {
 /** Writes a settled slot. */
 export function writeHll(spec: usize, slot: usize, out: usize): usize {
   return hasRegisters(slot) ? writeRegisters(slot, out) : writeCoupons(spec, slot, out);
+}
+
+/** For what `writeHll` wrote. False if it holds registers, which must be unpacked to be counted. */
+export function estimateWrittenHll(pointer: usize, deviations: f64, out: usize): bool {
+  const mode = <Mode>load<u8>(pointer, MODE);
+  if (mode === Mode.Registers) return false;
+  estimateCoupons(<f64>couponCount(pointer, mode), deviations, out);
+  return true;
 }
 
 export function estimateHll(spec: usize, slot: usize, deviations: f64, out: usize): void {

@@ -136,6 +136,13 @@ export function writePgHll(spec: usize, slot: usize, out: usize): usize {
   return DATA + count * TOKEN_BYTES;
 }
 
+/** For what `writePgHll` wrote. False if it holds registers, which must be unpacked to be counted. */
+export function estimateWrittenPgHll(pointer: usize, length: usize, out: usize): bool {
+  if (<Form>(load<u8>(pointer) - VERSION_1) > Form.Explicit) return false;
+  estimateExactly(<f64>((length - DATA) / TOKEN_BYTES), out);
+  return true;
+}
+
 export function estimatePgHll(spec: usize, slot: usize, deviations: f64, out: usize): void {
   if (hasRegisters(slot)) estimateRegisters(spec, slot, deviations, out);
   else estimateExactly(<f64>countOf(slot), out);

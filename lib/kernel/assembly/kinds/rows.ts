@@ -1,8 +1,21 @@
 // The aggregator's one dispatch on a metric's kind, made once for many rows. Each loop is inlined for a constant kind.
 import { SketchKind } from '../../abi/sketches';
 import { Metric, metricAt, metricCount } from '../aggregate/job';
+import { CACHED_KEYS, prefetchSketches } from '../aggregate/prefetch';
+import { replayAmounts, replayCounts, replayIds } from '../aggregate/replay';
 import { hashTextIdsAs } from '../aggregate/text-ids';
-import { checkBudget, updateAmounts, updateCounts, updatePutOff, updateQuicklyAs } from '../aggregate/updates';
+import {
+  checkBudget,
+  noteOverflow,
+  UPDATE_BYTES,
+  UPDATES,
+  Update,
+  updateAmounts,
+  updateCounts,
+  updatePutOff,
+  updateQuicklyAs,
+} from '../aggregate/updates';
+import { entrySlot } from '../grains/key-table';
 import { kindOf } from './parts/spec';
 
 // These stand apart, since the optimiser would fold like loops in one function back into one.
@@ -50,8 +63,34 @@ function updateMetric(index: i32, end: usize): void {
   unreachable();
 }
 
-/** Applies the updates before `end`. */
-export function updateSketches(end: usize): void {
+/** Applies the updates before `end`, to a table of `keyCount` keys. */
+export function updateSketches(end: usize, keyCount: u32): void {
+  if (keyCount > CACHED_KEYS) prefetchSketches(UPDATES + offsetof<Update>('entry'), end, UPDATE_BYTES);
   for (let index = 0; index < metricCount; index++) updateMetric(index, end);
   checkBudget();
+}
+
+/** Applies the logged items in [start, end) to one entry. */
+export function replayRows(entry: usize, start: usize, end: usize): void {
+  for (let index = 0; index < metricCount; index++) {
+    const metric = metricAt(index);
+    const slot = entrySlot(entry, index);
+    switch (kindOf(metric.spec)) {
+      case SketchKind.Theta:
+      case SketchKind.Hll:
+      case SketchKind.PgHll:
+        replayIds(metric, slot, start, end);
+        break;
+      case SketchKind.Count:
+        replayCounts(metric, slot, start, end);
+        break;
+      case SketchKind.Sum:
+      case SketchKind.Min:
+      case SketchKind.Max:
+        if (!replayAmounts(metric, slot, start, end)) noteOverflow(index);
+        break;
+      default:
+        unreachable();
+    }
+  }
 }

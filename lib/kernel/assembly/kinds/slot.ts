@@ -1,13 +1,13 @@
 // Everything that the rest of the kernel does with a slot: one key's state for one metric. Each kind is one case.
 import { AMOUNT_BYTES } from '../../abi/cells';
-import { SketchFault, SketchKind } from '../../abi/sketches';
+import { SketchFault, SketchKind, SLOT_BYTES } from '../../abi/sketches';
 import { isAdditive, mergeAdditive, writeAdditive } from './additive';
-import { estimateHll, HLL_FAMILY, hllBytesAtMost, mergeHll, writeHll } from './hll';
+import { estimateHll, estimateWrittenHll, HLL_FAMILY, hllBytesAtMost, mergeHll, writeHll } from './hll';
 import { settle } from './parts/distinct';
 import { kindOf } from './parts/spec';
 import { releaseState } from './parts/state';
-import { estimatePgHll, mergePgHll, pgHllBytesAtMost, startsPgHll, writePgHll } from './pg-hll';
-import { estimateTheta, isThetaFamily, mergeTheta, thetaBytesAtMost, writeTheta } from './theta';
+import { estimatePgHll, estimateWrittenPgHll, mergePgHll, pgHllBytesAtMost, startsPgHll, writePgHll } from './pg-hll';
+import { estimateTheta, estimateWrittenTheta, isThetaFamily, mergeTheta, thetaBytesAtMost, writeTheta } from './theta';
 
 export { SLOT_BYTES } from '../../abi/sketches';
 export { addToken, tokenOfBytes } from './parts/distinct';
@@ -16,6 +16,7 @@ export { newSpec } from './parts/spec';
 const NO_KIND = -1;
 const SHORTEST_SKETCH: usize = 3;
 const FAMILY = 2;
+const DECODED_SLOT = memory.data(<i32>SLOT_BYTES, 16);
 
 /** The kind of sketch that the bytes claim to be, or -1. */
 export function detectKind(pointer: usize, length: usize): i32 {
@@ -92,6 +93,23 @@ export function estimate(spec: usize, slot: usize, deviations: i32, out: usize):
       return;
   }
   unreachable();
+}
+
+/** As `estimate`, for bytes that `serialize` wrote. Most give it from their header, with nothing decoded. */
+export function estimateWritten(spec: usize, pointer: usize, length: usize, deviations: i32, out: usize): void {
+  switch (kindOf(spec)) {
+    case SketchKind.Theta:
+      estimateWrittenTheta(pointer, deviations, out);
+      return;
+    case SketchKind.Hll:
+      if (estimateWrittenHll(pointer, deviations, out)) return;
+      break;
+    case SketchKind.PgHll:
+      if (estimateWrittenPgHll(pointer, length, out)) return;
+  }
+  if (mergeSerialized(spec, DECODED_SLOT, pointer, length) !== 0) unreachable();
+  estimate(spec, DECODED_SLOT, deviations, out);
+  clearSlot(spec, DECODED_SLOT);
 }
 
 /** Empties the slot and gives its memory back to the arena. */

@@ -144,6 +144,13 @@ export function thetaFraction(spec: usize, slot: usize): f64 {
   return <f64>(<i64>thetaOf(spec, slot)) / <f64>MAX_THETA;
 }
 
+/** For what `writeTheta` wrote, whose header says all that an estimate needs. */
+export function estimateWrittenTheta(pointer: usize, deviations: f64, out: usize): void {
+  const words = load<u8>(pointer);
+  const count = words > 1 ? load<u32>(pointer, COUNT) : <u32>((load<u8>(pointer, FLAGS) & EMPTY) === 0);
+  estimateSample(<f64>count, words > 2 ? <f64>load<i64>(pointer, THETA) / <f64>MAX_THETA : 1, deviations, out);
+}
+
 export function estimateTheta(spec: usize, slot: usize, deviations: f64, out: usize): void {
   estimateSample(<f64>countOf(slot), thetaFraction(spec, slot), deviations, out);
 }

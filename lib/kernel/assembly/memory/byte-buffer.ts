@@ -51,3 +51,15 @@ export function compareBytes(a: usize, aLength: usize, b: usize, bLength: usize)
   }
   return <i32>(aLength - bLength);
 }
+
+/** How many bytes two strings share at their start, up to `most`. */
+// @inline
+export function sharedBytes(a: usize, b: usize, most: usize): usize {
+  let offset: usize = 0;
+  let differences = 0;
+  for (; offset < most; offset += 16) {
+    differences = i8x16.bitmask(i8x16.ne(v128.load(a + offset), v128.load(b + offset)));
+    if (differences !== 0) break;
+  }
+  return min(offset + <usize>ctz(differences), most);
+}

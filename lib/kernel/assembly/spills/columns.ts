@@ -3,9 +3,9 @@ import { ColumnPart, KEY_HEADER_BYTES, MAX_DIMENSIONS, MAX_METRICS, StoredForm }
 import { AMOUNT_BYTES } from '../../abi/cells';
 import { Metric, metricAt, metricCount } from '../aggregate/job';
 import { valueLength } from '../aggregate/key';
-import { clearSlot, estimate, mergeSerialized, SLOT_BYTES } from '../kinds/slot';
-import { ByteBuffer, compareBytes, copyShort } from '../memory/byte-buffer';
-import { fieldBytes, fieldLength, firstField, nextField, recordKey, recordLength } from './records';
+import { estimateWritten } from '../kinds/slot';
+import { ByteBuffer, compareBytes, copyShort, sharedBytes } from '../memory/byte-buffer';
+import { fieldBytes, fieldLength, firstField, nextField, recordKey, recordKeyLength, recordLength } from './records';
 
 @unmanaged
 class Column {
@@ -23,7 +23,6 @@ const BOUND_DEVIATIONS = 2;
 const ESTIMATE_COLUMNS = 3;
 const MAX_COLUMNS = 1 + MAX_DIMENSIONS + MAX_METRICS * (ESTIMATE_COLUMNS + 1);
 const COLUMNS = memory.data(MAX_COLUMNS * sizeof<usize>(), 4);
-const SLOT = memory.data(<i32>SLOT_BYTES, 16);
 const ESTIMATES = memory.data(ESTIMATE_COLUMNS * 8, 8);
 
 let keyColumns = 0;
@@ -77,14 +76,16 @@ function compareToStored(column: Column, text: usize, length: usize, offset: usi
   return compareBytes(text, length, stored + LENGTH_BYTES, load<u32>(stored));
 }
 
-/** `shift` is what was added to each byte. */
-function appendText(column: Column, from: usize, length: usize, shift: i8): void {
+/** `shift` is what was added to each byte. A repeat of the row before cannot widen the column's range. */
+// @inline
+function appendText(column: Column, from: usize, length: usize, shift: i8, isRepeat: bool): void {
   if (!notePresence(column, length !== 0)) return;
-  const offset = column.values.length;
   const text = extendByteArray(column, length);
   for (let at: usize = 0; at < length; at += 16) {
     v128.store(text + at, i8x16.sub(v128.load(from + at), i8x16.splat(shift)));
   }
+  if (isRepeat) return;
+  const offset = text - LENGTH_BYTES - column.values.data;
   if (compareToStored(column, text, length, column.maximum) > 0) column.maximum = offset;
   else if (compareToStored(column, text, length, column.minimum) < 0) column.minimum = offset;
 }
@@ -106,9 +107,7 @@ function appendMetric(metric: Metric, index: i32, field: usize): i32 {
     return index + 1;
   }
   // The kernel wrote these bytes itself, and their checksum was verified.
-  if (mergeSerialized(metric.spec, SLOT, value, length) !== 0) unreachable();
-  estimate(metric.spec, SLOT, BOUND_DEVIATIONS, ESTIMATES);
-  clearSlot(metric.spec, SLOT);
+  estimateWritten(metric.spec, value, length, BOUND_DEVIATIONS, ESTIMATES);
   for (let part = 0; part < ESTIMATE_COLUMNS; part++) {
     store<f64>(columnAt(index + part).values.extend(8), load<f64>(ESTIMATES + <usize>part * 8));
   }
@@ -131,12 +130,14 @@ export function encodeRecords(
   const header = load<u32>(recordKey(start));
   let record = start;
   while (record < end && load<u32>(recordKey(record)) === header && rows < maxRows && bytes < maxBytes) {
-    appendText(columnAt(0), day, dayLength, 0);
+    appendText(columnAt(0), day, dayLength, 0, record !== start);
+    const shared =
+      record === start ? 0 : sharedBytes(recordKey(lastRecord), recordKey(record), recordKeyLength(record));
     let value = recordKey(record) + KEY_HEADER_BYTES;
     let index = 1;
     for (; index < keyColumns; index++) {
       const length = valueLength(value);
-      appendText(columnAt(index), value, length, 1);
+      appendText(columnAt(index), value, length, 1, value + length < recordKey(record) + shared);
       value += length + 1;
     }
     let field = firstField(record);

@@ -57,13 +57,18 @@ export function nextField(field: usize): usize {
   return fieldBytes(field) + <usize>fieldLength(field);
 }
 
-/** Returns the record's offset in the block, for `endRecord`. */
+/** Starts a record, whose key the caller writes. Returns its offset in the block, for `endRecord`. */
+// @inline
+export function reserveRecord(keyLength: usize): usize {
+  const offset = block.length;
+  store<u32>(block.extend(<usize>RECORD_KEY_OFFSET + keyLength), keyLength, RECORD_KEY_BYTES_OFFSET);
+  return offset;
+}
+
 // @inline
 export function startRecord(key: usize, keyLength: usize): usize {
-  const offset = block.length;
-  const record = block.extend(<usize>RECORD_KEY_OFFSET + keyLength);
-  store<u32>(record, keyLength, RECORD_KEY_BYTES_OFFSET);
-  copyShort(recordKey(record), key, keyLength);
+  const offset = reserveRecord(keyLength);
+  copyShort(recordKey(block.data + offset), key, keyLength);
   return offset;
 }
 

@@ -1,8 +1,9 @@
-// Multikey quicksort (Bentley and Sedgewick, 1997) of the table's entries, on eight key bytes at a time.
+// Multikey quicksort (Bentley and Sedgewick, 1997) of a table's entries, on eight key bytes at a time.
 // Each item carries those bytes, so that comparing needs no visit to the entry.
 //
 //   item:  | u64 digit: eight key bytes, big-endian | u32 entry | unused |
-import { entryKey, entryKeyLength } from '../aggregate/key-table';
+import { entryKey, entryKeyLength, KeyTable } from '../grains/key-table';
+import { takePermanent } from '../memory/arena';
 import { compareBytes } from '../memory/byte-buffer';
 
 export const ITEM_BYTES: usize = 16;
@@ -99,7 +100,16 @@ function sortFrom(start: usize, end: usize, depth: usize): void {
   insertionSort(start, end);
 }
 
-export function sortItems(start: usize, end: usize): void {
+/** An item for each of the table's entries, in the order of their keys, kept until the arena is reset. */
+export function sortedEntries(table: KeyTable): usize {
+  const start = takePermanent(<usize>(table.count + 1) * ITEM_BYTES);
+  let end = start;
+  for (let bucket: u32 = 0; bucket <= table.mask; bucket++) {
+    const entry = table.entryIn(bucket);
+    store<u32>(end, entry, ITEM_ENTRY_OFFSET);
+    end += <usize>(entry !== 0) * ITEM_BYTES;
+  }
   loadDigits(start, end, 0);
   sortFrom(start, end, 0);
+  return start;
 }

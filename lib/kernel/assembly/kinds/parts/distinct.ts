@@ -48,6 +48,12 @@ export function addToken(spec: usize, slot: usize, token: u64): void {
   else addToFull(spec, slot, token);
 }
 
+/** Gives an empty slot room for `count` tokens at once, where it would double its way there. */
+// @inline
+export function expectTokens(spec: usize, slot: usize, count: u32): void {
+  if (blockOf(slot) === 0) growTokens(spec, slot, count);
+}
+
 function addToFull(spec: usize, slot: usize, token: u64): void {
   const capacity = capacityOf(slot);
   // A merge rewrites all the sorted tokens, so below the limit it waits until the new ones far outnumber them.

@@ -1,11 +1,12 @@
 // The state of a distinct count. It starts as a set of tokens; HLL and pg-hll later turn to a byte per register.
 //
-//   slot    0       4       8        12           13
-//           | block | count | sorted | lg(words)  | lgK of the registers, or 0 while it holds tokens |
+//   slot    0       4       8        12           13                                                 14
+//           | block | count | sorted | lg(words)  | lgK of the registers, or 0 while it holds tokens | drop |
 //
 //   block   | highest token accepted | `sorted` distinct tokens, ascending | newer ones, as they came | free |
 //      or   | registers |
 //
+// `drop` is how far the top 16 bits of a Theta slot's highest token have fallen.
 // Appending touches one cache line per key, where a hash table would miss the cache on every row.
 import { SketchKind } from '../../../abi/sketches';
 import { returnBlock, takeBlock } from '../../memory/arena';
@@ -18,6 +19,8 @@ const COUNT = 4;
 const SORTED = 8;
 const LG_WORDS = 12;
 const REGISTER_LG_K = 13;
+const DROP = 14;
+const TOP_SHIFT: u64 = 48;
 
 /** Theta as an integer: this much stands for 1, and hashes lie strictly below it. */
 export const MAX_THETA: u64 = 0x7fffffffffffffff;
@@ -74,6 +77,7 @@ export function highestOf(spec: usize, slot: usize): u64 {
 // @inline
 export function setHighest(slot: usize, highest: u64): void {
   store<u64>(blockOf(slot), highest);
+  store<u16>(slot, (MAX_THETA >> TOP_SHIFT) - (highest >> TOP_SHIFT), DROP);
 }
 
 // @inline
@@ -89,6 +93,15 @@ export function appendToken(slot: usize, token: u64): void {
   const count = countOf(slot);
   store<u64>(block + count * TOKEN_BYTES, token, TOKEN_BYTES);
   store<u32>(slot, count + <u32>(token <= load<u64>(block)), COUNT);
+}
+
+/** As `appendToken`, with no visit to the block's head. Theta may keep a few tokens too many, until it settles. */
+// @inline
+export function appendRoughly(kind: SketchKind, slot: usize, token: u64): void {
+  const count = countOf(slot);
+  const isKept = kind !== SketchKind.Theta || (token >> TOP_SHIFT) + load<u16>(slot, DROP) <= MAX_THETA >> TOP_SHIFT;
+  store<u64>(blockOf(slot) + count * TOKEN_BYTES, token, TOKEN_BYTES);
+  store<u32>(slot, count + <u32>isKept, COUNT);
 }
 
 // @inline

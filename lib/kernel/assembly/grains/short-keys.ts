@@ -4,15 +4,23 @@
 //   line:  | u32 complement of the key's header | u32 entry | unused | three values, as in a key, padded to 16 |
 
 import { KEY_HEADER_BYTES } from '../../abi/aggregate';
-import { updateSketches } from '../kinds/rows';
-import { allocate } from '../memory/heap';
+import { dayOfRow } from '../aggregate/days';
+import { isGood } from '../aggregate/faults';
+import {
+  appendValue,
+  hashKey,
+  KEY_CHUNK_BYTES,
+  keyHeader,
+  MIXER,
+  onesVector,
+  padKey,
+  startKey,
+} from '../aggregate/key';
+import { UPDATE_BYTES, UPDATES, Update } from '../aggregate/updates';
+import { allocateZeroed, release } from '../memory/heap';
 import { maskOfLength, VECTOR_BYTES } from '../memory/vectors';
 import { cellAddress } from '../rows/cells';
-import { dayOfRow } from './days';
-import { isGood } from './faults';
-import { appendValue, hashKey, KEY_CHUNK_BYTES, keyHeader, MIXER, onesVector, padKey, startKey } from './key';
-import { findOrInsert, keyCount, timesCleared } from './key-table';
-import { UPDATE_BYTES, UPDATES, Update, WAITING_UPDATES } from './updates';
+import { KeyTable } from './key-table';
 
 export const SHORT_VALUE_BYTES: u32 = 16;
 const MAX_VALUES = 3;
@@ -30,10 +38,14 @@ const WEIGHTS = memory.data<i16>([
 ]);
 
 let lines: usize = 0;
-let clearingsSeen = -1;
 
-export function suitsShortKeys(valueCount: i32): bool {
-  return valueCount <= MAX_VALUES && keyCount <= MAX_KEYS;
+export function forgetShortKeys(): void {
+  release(lines);
+  lines = 0;
+}
+
+export function suitsShortKeys(table: KeyTable, valueCount: i32): bool {
+  return valueCount <= MAX_VALUES && table.count <= MAX_KEYS;
 }
 
 // @inline
@@ -60,17 +72,17 @@ function lineOffset(header: u32, weighed: v128): usize {
   return <usize>(((<u64>i64x2.extract_lane(halves, 0) + <u64>header) * MIXER) >> (64 - LINE_BITS)) * LINE_BYTES;
 }
 
-function lookUp(grain: i32, columns: usize, count: i32, row: i32): usize {
-  let end = startKey(KEY, grain, dayOfRow(row));
+function lookUp(table: KeyTable, tag: i32, columns: usize, count: i32, row: i32): usize {
+  let end = startKey(KEY, tag, dayOfRow(row));
   for (let index = 0; index < count; index++)
     end = appendValue(end, load<u64>(cellAddress(columnAt(columns, index), 0, row)), onesVector());
   padKey(end);
-  return findOrInsert(KEY, end - KEY, hashKey(KEY, end - KEY));
+  return table.findOrInsert(KEY, end - KEY, hashKey(KEY, end - KEY));
 }
 
 /** Returns the end of the updates that it wrote. Inlined for each constant `count`, so that the tests of it vanish. */
 // @inline
-function findRowsOf(count: i32, grain: i32, columns: usize, from: i32, endRow: i32): usize {
+function findRowsOf(count: i32, table: KeyTable, tag: i32, columns: usize, from: i32, endRow: i32): usize {
   const ones = onesVector();
   const cache = lines;
   const firstColumn = columnAt(columns, 0);
@@ -79,7 +91,7 @@ function findRowsOf(count: i32, grain: i32, columns: usize, from: i32, endRow: i
   let update = UPDATES;
   for (let row = from; row < endRow; row++) {
     if (!isGood(row)) continue;
-    const header = ~keyHeader(grain, dayOfRow(row));
+    const header = ~keyHeader(tag, dayOfRow(row));
     const first = count > 0 ? packed(cellAddress(firstColumn, 0, row), ones) : ones;
     const second = count > 1 ? packed(cellAddress(secondColumn, 0, row), ones) : ones;
     const third = count > 2 ? packed(cellAddress(thirdColumn, 0, row), ones) : ones;
@@ -95,7 +107,7 @@ function findRowsOf(count: i32, grain: i32, columns: usize, from: i32, endRow: i
       v128.store(line, first, 16);
       v128.store(line, second, 32);
       v128.store(line, third, 48);
-      store<usize>(line, lookUp(grain, columns, count, row), ENTRY_OFFSET);
+      store<usize>(line, lookUp(table, tag, columns, count, row), ENTRY_OFFSET);
     }
     changetype<Update>(update).row = row;
     changetype<Update>(update).entry = load<usize>(line, ENTRY_OFFSET);
@@ -104,19 +116,11 @@ function findRowsOf(count: i32, grain: i32, columns: usize, from: i32, endRow: i
   return update;
 }
 
-function findRows(count: i32, grain: i32, columns: usize, from: i32, endRow: i32): usize {
-  if (count === 0) return findRowsOf(0, grain, columns, from, endRow);
-  if (count === 1) return findRowsOf(1, grain, columns, from, endRow);
-  if (count === 2) return findRowsOf(2, grain, columns, from, endRow);
-  return findRowsOf(MAX_VALUES, grain, columns, from, endRow);
-}
-
-/** Adds each good row to a grain of `count` short values. `columns` holds the addresses of their cells. */
-export function addShortKeyRows(grain: i32, columns: usize, count: i32, from: i32, rowCount: i32): void {
-  if (lines === 0) lines = allocate(CACHE_BYTES);
-  if (clearingsSeen !== timesCleared) memory.fill(lines, 0, CACHE_BYTES);
-  clearingsSeen = timesCleared;
-  for (let row = from; row < rowCount; row += WAITING_UPDATES) {
-    updateSketches(findRows(count, grain, columns, row, min(row + WAITING_UPDATES, rowCount)));
-  }
+/** As `findRows`, for `count` short values whose cells are at the addresses in `columns`. Returns the updates' end. */
+export function findShortKeys(table: KeyTable, tag: i32, columns: usize, count: i32, from: i32, endRow: i32): usize {
+  if (lines === 0) lines = allocateZeroed(CACHE_BYTES);
+  if (count === 0) return findRowsOf(0, table, tag, columns, from, endRow);
+  if (count === 1) return findRowsOf(1, table, tag, columns, from, endRow);
+  if (count === 2) return findRowsOf(2, table, tag, columns, from, endRow);
+  return findRowsOf(MAX_VALUES, table, tag, columns, from, endRow);
 }
