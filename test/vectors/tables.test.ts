@@ -36,6 +36,13 @@ describe('Delta Lake', () => {
     'deltalog-invalid-protocol-version': 'needs a Delta Lake reader of version 99',
     'versions-not-contiguous': 'has a gap: version 1 is missing',
   };
+  /** A log does not record the zone of a timestamp in a partition. */
+  const WRITTEN = {
+    'data-reader-partition-values': {
+      time: { column: 'at', writtenIn: 'America/Los_Angeles' },
+      derive: { at: "'2026-03-01'" },
+    },
+  };
   const names = readdirSync(vectorPath('delta')).flatMap((name) => /^(.*)\.tar\.zst$/.exec(name)?.[1] ?? []);
   const unpacked = async (name) => join(await unpack(vectorPath('delta', `${name}.tar.zst`)), name);
 
@@ -50,9 +57,7 @@ describe('Delta Lake', () => {
     for (const columns of [flat, ...lists.map((list) => [flat[0], list])]) {
       const rows = await rowsOf({ folder: root + expected }, columns);
       expect(rows.length).toBeGreaterThan(0);
-      // The one timestamp in a partition was written in Los Angeles, which the log does not record.
-      const inUtc = rows.map((row) => row.replace('2021-09-08 18:11:11+00', '2021-09-08 11:11:11+00'));
-      expect(await rowsOf({ folder: root + table }, columns)).toEqual(inUtc);
+      expect(await rowsOf({ folder: root + table }, columns, WRITTEN[name])).toEqual(rows);
     }
   });
 

@@ -31,7 +31,7 @@ const LIKELY_DAYS = { first: dayNumber('1990-01-01'), last: dayNumber('2100-01-0
 /** The days of a partition column, if all of its files have some. */
 async function daysOf(table: Table, path: ColumnPath): Promise<DatedLayout | undefined> {
   const pattern = dottedName(path);
-  const files = await table.files([], new DayJudge(path, { column: pattern, zone: 'UTC' }));
+  const files = await table.files({ columns: [], judge: new DayJudge(path, { column: pattern, zone: 'UTC' }) });
   const spans = files.flatMap(({ verdict }) => (verdict && verdict.first <= verdict.last ? [verdict] : []));
   const likely = spans.filter(({ first, last }) => first >= LIKELY_DAYS.first && last <= LIKELY_DAYS.last);
   if (likely.length <= spans.length / 2) return undefined;

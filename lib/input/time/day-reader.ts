@@ -5,6 +5,7 @@ import type { Engine } from '../../kernel/engine.js';
 import { configureTime } from './configure.js';
 
 const MAX_TIME_BYTES = 256;
+const encoder = new TextEncoder();
 
 /** Reads single times exactly as rows' times are read. It takes over the engine's settings for time. */
 export class DayReader {
@@ -22,7 +23,7 @@ export class DayReader {
   dayOf(text: string): number | undefined {
     const engine = this.#engine;
     const [out, start] = [this.#cell + CELL_BYTES, this.#cell + 2 * CELL_BYTES];
-    const { read, written } = new TextEncoder().encodeInto(text, engine.span(start, MAX_TIME_BYTES).fill(0));
+    const { read, written } = encoder.encodeInto(text, engine.span(start, MAX_TIME_BYTES).fill(0));
     engine.view.setUint32(this.#cell, start, true);
     engine.view.setUint32(this.#cell + Uint32Array.BYTES_PER_ELEMENT, written, true);
     engine.exports.readDays(this.#cell, 1, out);

@@ -1,11 +1,27 @@
 /** A task's objects share their columns and many of their delete files, which JSON would repeat for each. */
 import type { InputObject, Split } from '../formats/reader.js';
-import type { KeyFile, ObjectView, ViewColumn } from './view.js';
+import type { DeleteFile, KeyFile, ObjectView, ViewColumn } from './view.js';
 
-/** In `splits`, a view has neither `columns` nor `keyFiles`. */
+/** Distinct items, and for each of some lists the places of its own. */
+interface SharedLists<Item> {
+  items: Item[];
+  places: number[][];
+}
+
+/** In `splits`, a view lacks what is in `shared`. */
 export interface PackedSplits {
   splits: Split[];
-  shared?: { columns: ViewColumn[]; keyFiles: KeyFile[]; keyFilesOfSplits: number[][] };
+  shared?: { columns: ViewColumn[]; keyFiles: SharedLists<KeyFile>; positionFiles: SharedLists<DeleteFile> };
+}
+
+function share<Item>(lists: readonly (readonly Item[] | undefined)[]): SharedLists<Item> {
+  const known = new Map<Item, number>();
+  const places = lists.map((list = []) => list.map((item) => known.get(item) ?? known.set(item, known.size).size - 1));
+  return { items: [...known.keys()], places };
+}
+
+function listAt<Item>({ items, places }: SharedLists<Item>, index: number): Item[] | undefined {
+  return places[index]?.length ? places[index].map((place) => items[place] as Item) : undefined;
 }
 
 function withView(split: Split, change: (view: ObjectView) => ObjectView | undefined): Split {
@@ -16,25 +32,30 @@ function withView(split: Split, change: (view: ObjectView) => ObjectView | undef
 export function packSplits(splits: Split[]): PackedSplits {
   const columns = splits[0]?.object.view?.columns;
   if (!columns) return { splits };
-  const places = new Map<KeyFile, number>();
-  const placeOf = (file: KeyFile): number => places.get(file) ?? places.set(file, places.size).size - 1;
-  const keyFilesOfSplits = splits.map(({ object }) => object.view?.keyFiles?.map(placeOf) ?? []);
+  const views = splits.map(({ object }) => object.view);
   return {
-    splits: splits.map((split) => withView(split, (view) => ({ ...view, columns: [], keyFiles: undefined }))),
-    shared: { columns, keyFiles: [...places.keys()], keyFilesOfSplits },
+    splits: splits.map((split) =>
+      withView(split, (view) => ({ ...view, columns: [], keyFiles: undefined, positionFiles: undefined })),
+    ),
+    shared: {
+      columns,
+      keyFiles: share(views.map((view) => view?.keyFiles)),
+      positionFiles: share(views.map((view) => view?.positionFiles)),
+    },
   };
 }
 
 export function unpackSplits({ splits, shared }: PackedSplits): Split[] {
   if (!shared) return splits;
-  return splits.map((split, index) => {
-    const keyFiles = shared.keyFilesOfSplits[index]?.flatMap((place) => shared.keyFiles[place] ?? []);
-    return withView(split, (view) => ({
+  const { columns, keyFiles, positionFiles } = shared;
+  return splits.map((split, index) =>
+    withView(split, (view) => ({
       ...view,
-      columns: shared.columns,
-      keyFiles: keyFiles?.length ? keyFiles : undefined,
-    }));
-  });
+      columns,
+      keyFiles: listAt(keyFiles, index),
+      positionFiles: listAt(positionFiles, index),
+    })),
+  );
 }
 
 /** The splits, less what their source's version already stands for. */

@@ -37,15 +37,17 @@ export function timestampText(ticks: number | bigint, scale: number, isInstant: 
 const WRITTEN_TIMESTAMP = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?)(?:\.(\d{1,9}))?)?(Z|[+-]\d\d(?::?\d\d)?)?$/;
 const NANOSECOND_SCALE = 9;
 
-/** An ISO or SQL timestamp, spelled anew. An instant that names no offset is in UTC. Other text stays as it is. */
-export function respellTimestamp(text: string, isInstant: boolean): string {
-  const [, date, clock = '00:00', fraction = '', offset = 'Z'] = WRITTEN_TIMESTAMP.exec(text) ?? [];
-  const zone = !isInstant
-    ? 'Z'
-    : offset.replace(/^([+-]\d\d):?(\d\d)?$/, (_, hours, rest = '00') => `${hours}:${rest}`);
+/** An ISO or SQL timestamp, spelled anew. Other text stays as it is. `offsetAt` places an instant that names no offset. */
+export function respellTimestamp(text: string, isInstant: boolean, offsetAt?: (wallSeconds: number) => number): string {
+  const [, date, clock = '00:00', fraction = '', offset] = WRITTEN_TIMESTAMP.exec(text) ?? [];
+  const zone =
+    !isInstant || offset === undefined
+      ? 'Z'
+      : offset.replace(/^([+-]\d\d):?(\d\d)?$/, (_, hours, rest = '00') => `${hours}:${rest}`);
   const milliseconds = Date.parse(`${date}T${clock}${zone}`);
   if (Number.isNaN(milliseconds)) return text;
-  const ticks = BigInt(milliseconds) * 1_000_000n + BigInt(fraction.padEnd(NANOSECOND_SCALE, '0'));
+  const shift = isInstant && offset === undefined ? (offsetAt?.(milliseconds / 1000) ?? 0) : 0;
+  const ticks = BigInt(milliseconds - shift * 1000) * 1_000_000n + BigInt(fraction.padEnd(NANOSECOND_SCALE, '0'));
   return timestampText(ticks, NANOSECOND_SCALE, isInstant);
 }
 

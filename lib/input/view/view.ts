@@ -49,14 +49,8 @@ export interface DeleteFile {
   rows: number;
 }
 
-/** Deleted rows, by their positions in the whole object. */
-export type DeletedPositions =
-  /** A bitmap in its frame. */
-  | { location: Location; start: number; end: number }
-  /** A bitmap with no frame, in base64. */
-  | { bitmap: string }
-  /** A Parquet file of `file_path` and `pos`, in which the object is called `path`. */
-  | { file: DeleteFile; path: string };
+/** Deleted rows, by their positions in the whole object: a bitmap in its frame, or one with none, in base64. */
+export type DeletionVector = { location: Location; start: number; end: number } | { bitmap: string };
 
 /** A Parquet file whose rows delete the earlier rows that equal them in `key`. */
 export interface KeyFile extends DeleteFile {
@@ -70,6 +64,8 @@ export interface KeyFile extends DeleteFile {
 export interface DayRule {
   path: ColumnPath;
   time: TimeOptions;
+  /** Texts that mean null. */
+  nulls?: string[];
   /** Days since 1970. */
   day: number;
   /** Whether rows with no time must be reported, since the source knows of none. */
@@ -82,9 +78,12 @@ export interface ObjectView {
   constants?: Constants;
   /** Set if a file with no field ids cannot be read at all. */
   needsIds?: boolean;
-  positions?: DeletedPositions[];
+  vectors?: DeletionVector[];
+  /** Parquet files of `file_path` and `pos`, in which the object is called `path`. */
+  positionFiles?: DeleteFile[];
+  path?: string;
   keyFiles?: KeyFile[];
-  /** The object's place in the order of `keyFiles`. */
+  /** The object's place in the order of commits. */
   sequence?: number;
   day?: DayRule;
 }

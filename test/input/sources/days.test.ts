@@ -73,6 +73,14 @@ test.each([
   expect((await manifestOf(job, DAYS[0])).statistics.inputObjects).toBe(files);
 });
 
+test('time.writtenIn moves timestamps without a zone, and leaves dates alone', async () => {
+  const fields = { input: { batchBy: 'ts' }, time: { zone: ZONE, writtenIn: 'UTC' }, date: DAYS[1] };
+  for (const [type, edges] of Object.entries({ timestamp: ZONED_EDGES, date: PLAIN_EDGES })) {
+    const expected = await expectedTotals(`FROM range(${edges[1]}, ${edges[2]}) AS t(id)`);
+    expect(await totalsOf(await tableOf(type, { partitioned: true }), fields)).toMatchObject(expected);
+  }
+});
+
 test('a commit changes only the days that it touches', async () => {
   const table = await tableOf('timestamptz', { partitioned: true });
   const job = jobOn(table, BY_DAY);
@@ -147,6 +155,13 @@ describe('a row with no day', () => {
     expect((await totalsOf(table, { ...BY_DAY, date: DAYS[0] })).summary.warnings).toEqual([
       expect.stringContaining('shows 7.'),
     ]);
+  });
+
+  test('may be spelled as input.nulls says', async () => {
+    const table = newIceberg({ id: 'long', ts: 'string' });
+    table.commit(await table.file(ROWS.replace('NULL', "'-'")));
+    const { summary } = await totalsOf(table, { input: { batchBy: 'ts', nulls: ['-'] }, date: DAYS[0] });
+    expect(summary).toMatchObject({ rows: 1, warnings: [expect.stringContaining('in no batch: 2.')] });
   });
 
   test('is a bad row if it has a value that is no time', async () => {

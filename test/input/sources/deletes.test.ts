@@ -40,6 +40,20 @@ describe('positions', () => {
     expect(summary.mapTasks > 5).toBe(splitBytes < first.size);
   });
 
+  test('in a file that serves many are named once to a task, and read once', async () => {
+    const table = newIceberg({ id: 'long' });
+    const files = [];
+    for (let from = 0; from < 40; from += 10) files.push(await table.file(ids(from, from + 10)));
+    const deletes = await table.positionDeletes(files.map((file) => positions(file, ids(0, 3))).join(' UNION '));
+    table.commit(...files, deletes);
+    const task = packSplits((await objectsOf(table)).map((object) => ({ object })));
+    expect(JSON.stringify(task).split(deletes.path)).toHaveLength(2);
+    const reads = [];
+    const read = (location, options) => reads.push(location) && storage.read(location, options);
+    expect(await runHere(jobOn(table), { context: { storage: { ...storage, read } } })).toMatchObject({ rows: 28 });
+    expect(reads.filter((location) => location === deletes.path)).toHaveLength(1);
+  });
+
   test('of a vector take the place of older ones, and are checked', async () => {
     const table = newIceberg({ id: 'long' });
     const file = await table.file(ids(0, 70_000), { groupRows: 30_000 });

@@ -1,6 +1,7 @@
 import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { localContext, runWith } from '../../../lib/drivers/local/run.js';
 import { runHere } from '../../pipeline/support.js';
 import { frameOf } from '../../support/tables/bitmaps.js';
 import { logName, metaDataOf, protocolOf } from '../../support/tables/delta.js';
@@ -181,6 +182,24 @@ test.each([
     name: 'DataError',
     message: expect.stringContaining(message),
   });
+});
+
+test('a run of many days replays the log only twice, and gives each day its own files', async () => {
+  const table = newDelta();
+  const files = [];
+  for (const day of [1, 2, 3, 4])
+    files.push(await table.file(`FROM range(${day}) AS t(id)`, { partitionValues: { dt: `2026-03-0${day}` } }));
+  table.commit(protocolOf(), metaDataOf({ id: 'long', dt: 'date' }, ['dt']));
+  table.commit(...files, protocolOf(), metaDataOf({ id: 'long', dt: 'date' }, ['dt']));
+  const context = localContext(jobOn(table, { input: { batchBy: 'dt' } }));
+  const reads = [];
+  const read = (location, options) => reads.push(location) && context.storage.read(location, options);
+  const summaries = await runWith(
+    { ...context, storage: { ...context.storage, read } },
+    { from: '2026-03-01', to: '2026-03-04', workers: 1 },
+  );
+  expect(summaries.map(({ rows }) => rows)).toEqual([1, 2, 3, 4]);
+  expect(reads.filter((location) => location.endsWith(logName(1)))).toHaveLength(1 + 2);
 });
 
 test('input.format must agree with what is there', async () => {

@@ -2,7 +2,7 @@
 import { DataError, quote } from '../../../common/errors.js';
 import type { Location } from '../../../storage/storage.js';
 import { uuidText } from '../../view/values.js';
-import type { DeletedPositions } from '../../view/view.js';
+import type { DeletionVector } from '../../view/view.js';
 import { checkReachable, plainLocation } from '../table/metadata.js';
 import type { Vector } from './actions.js';
 
@@ -36,7 +36,7 @@ function decodeZ85(text: string, table: Location): Buffer {
   return bytes;
 }
 
-export function positionsOf(vector: Vector, table: Location): DeletedPositions {
+export function vectorOf(vector: Vector, table: Location): DeletionVector {
   const { storageType, pathOrInlineDv: text, offset, sizeInBytes } = vector;
   if (storageType === 'i') return { bitmap: decodeZ85(text, table).subarray(0, sizeInBytes).toString('base64') };
   const start = offset || FIRST_FRAME;

@@ -137,10 +137,14 @@ export function schemaOf(metaData: MetaData, protocol: Protocol, table: Location
   return { columns, partitionKeys, needsIds: mode === 'id' };
 }
 
-/** A partition value or a bound. A timestamp that names no zone is taken to be in UTC: the writer's is not recorded. */
-export function valueText(text: string, { type, scale = 0 }: ViewColumn): string {
+/** A partition value or a bound. The zone of its writer is not recorded: without `offsetAt`, it is UTC. */
+export function valueText(
+  text: string,
+  { type, scale = 0 }: ViewColumn,
+  offsetAt?: (wallSeconds: number) => number,
+): string {
   if (type === 'float' || type === 'double') return numberText(Number(text.replace(/inf$/i, 'Infinity')), type);
-  if (type === 'timestamp' || type === 'instant') return respellTimestamp(text, type === 'instant');
+  if (type === 'timestamp' || type === 'instant') return respellTimestamp(text, type === 'instant', offsetAt);
   if (type === 'decimal') return respellDecimal(text, scale);
   return type === 'binary' ? Buffer.from(text).toString('latin1') : text;
 }

@@ -1,85 +1,22 @@
-/** A Delta Lake table: its log is replayed from the newest action back, so only recent files' names are held. */
+/** A Delta Lake table. */
+
 import { DataError } from '../../../common/errors.js';
 import { startEngine } from '../../../kernel/engine.js';
-import type { Location, StoredObject } from '../../../storage/storage.js';
+import { wallOffsetsOf } from '../../../kernel/zones.js';
+import type { Location } from '../../../storage/storage.js';
 import { lastOf } from '../../view/columns.js';
-import type { ColumnPath, Constants, ViewColumn } from '../../view/view.js';
+import type { ColumnPath, Constants } from '../../view/view.js';
 import type { DayJudge, Evidence } from '../table/days.js';
 import { parseJson } from '../table/metadata.js';
-import type { OpenTable, TableFile } from '../table/table.js';
-import {
-  type Action,
-  type Add,
-  jsonFiles,
-  type LogReader,
-  readCheckpointFiles,
-  readCheckpointHead,
-  type Statistics,
-} from './actions.js';
-import { keyOf, locate, positionsOf } from './files.js';
-import { type Log, listLog } from './log.js';
-import { checkProtocol, type DeltaSchema, type MetaData, type Protocol, schemaOf, valueText } from './schema.js';
+import type { FileQuery, OpenTable, Table, TableFile } from '../table/table.js';
+import type { Add, Statistics } from './actions.js';
+import { locate, vectorOf } from './files.js';
+import { listLog } from './log.js';
+import { readHead, replay, type Snapshot } from './replay.js';
+import { checkProtocol, schemaOf, valueText } from './schema.js';
 
-const HEAD_ACTION = /"(protocol|metaData|sidecar)"\s*:/;
-const FILE_ACTION = /"(add|remove)"\s*:/;
-
-interface Head {
-  protocol?: Protocol | null;
-  metaData?: MetaData | null;
-  sidecars: Pick<StoredObject, 'location' | 'size'>[];
-}
-
-interface Snapshot extends LogReader, Log, DeltaSchema, Pick<Head, 'sidecars'> {
-  table: Location;
-}
-
-const isJson = ({ location }: StoredObject): boolean => location.endsWith('.json');
-
-async function readHead(reader: LogReader, { folder, commits, checkpoint }: Log): Promise<Head> {
-  const head: Head = { sidecars: [] };
-  const take = ({ protocol, metaData, sidecar }: Action): void => {
-    head.protocol ??= protocol;
-    head.metaData ??= metaData;
-    if (sidecar)
-      head.sidecars.push({ location: locate(sidecar.path, `${folder}_sidecars/`), size: sidecar.sizeInBytes });
-  };
-  for await (const read of jsonFiles(reader.storage, commits)) {
-    await read(HEAD_ACTION, take);
-    if (head.protocol && head.metaData) break;
-  }
-  for await (const read of jsonFiles(reader.storage, checkpoint.filter(isJson))) await read(HEAD_ACTION, take);
-  for (const file of checkpoint.filter((part) => !isJson(part))) await readCheckpointHead(reader, file, take);
-  return head;
-}
-
-/** Calls `take` with each live file. */
-async function replay(
-  snapshot: Snapshot,
-  wanted: Parameters<typeof readCheckpointFiles>[2],
-  take: (add: Add) => void,
-): Promise<void> {
-  const { storage, table, commits, checkpoint, sidecars } = snapshot;
-  const decided = new Set<string>();
-  for await (const read of jsonFiles(storage, commits)) {
-    // Within a commit, order means nothing, and an add outweighs a remove.
-    const removed: string[] = [];
-    await read(FILE_ACTION, ({ add, remove }) => {
-      if (remove) removed.push(keyOf(remove, table));
-      if (!add || decided.has(keyOf(add, table))) return;
-      decided.add(keyOf(add, table));
-      take(add);
-    });
-    for (const key of removed) decided.add(key);
-  }
-  const takeSaved = (add: Add | null | undefined): void => {
-    if (add && !(decided.size > 0 && decided.has(keyOf(add, table)))) take(add);
-  };
-  for await (const read of jsonFiles(storage, checkpoint.filter(isJson)))
-    await read(FILE_ACTION, ({ add }) => takeSaved(add));
-  for (const file of [...checkpoint.filter((part) => !isJson(part)), ...sidecars]) {
-    await readCheckpointFiles(snapshot, file, wanted, takeSaved);
-  }
-}
+/** About half a kilobyte each. */
+const MAX_KEPT_FILES = 250_000;
 
 const storedPath = (path: ColumnPath): string[] => path.map(({ name, storedNames }) => storedNames?.[0] ?? name);
 
@@ -104,7 +41,12 @@ function evidenceOf(add: Add, constants: Constants, { path }: DayJudge, table: L
   return { value, bounds: [[bound(least), bound(greatest)]], rows: count(rows), nulls: count(nulls) };
 }
 
-async function filesOf(snapshot: Snapshot, columns: readonly ViewColumn[], judge?: DayJudge): Promise<TableFile[]> {
+/** Calls `take` with each live file, and what is known of its days. The file is built only if it is asked for. */
+function eachFile(
+  snapshot: Snapshot,
+  { columns, judge, writtenIn }: FileQuery,
+  take: (file: () => TableFile, evidence?: Evidence) => void,
+): Promise<void> {
   const { table, partitionKeys, needsIds } = snapshot;
   const partitioned = [...columns, ...(judge?.path ?? [])].flatMap((column) => {
     const key = partitionKeys[column.slot ?? -1];
@@ -114,19 +56,52 @@ async function filesOf(snapshot: Snapshot, columns: readonly ViewColumn[], judge
     partitionKeys: partitioned.map(({ key }) => key),
     column: judge && storedPath(judge.path).join('.'),
   };
-  const files: TableFile[] = [];
-  await replay(snapshot, wanted, (add) => {
+  const offsetAt = writtenIn === undefined ? undefined : wallOffsetsOf(writtenIn);
+  return replay(snapshot, wanted, (add) => {
     const constants: Constants = {};
     for (const { column, key } of partitioned) {
       const text = add.partitionValues?.[key];
-      constants[column.slot as number] = text ? valueText(text, column) : null;
+      constants[column.slot as number] = text ? valueText(text, column, offsetAt) : null;
     }
-    const verdict = judge?.judge(evidenceOf(add, constants, judge, table));
-    if (judge && !verdict) return;
-    const positions = add.deletionVector ? [positionsOf(add.deletionVector, table)] : undefined;
-    files.push({ location: locate(add.path, table), size: add.size, verdict, constants, needsIds, positions });
+    const file = (): TableFile => ({
+      location: locate(add.path, table),
+      size: add.size,
+      constants,
+      needsIds,
+      vectors: add.deletionVector ? [vectorOf(add.deletionVector, table)] : undefined,
+    });
+    take(file, judge && evidenceOf(add, constants, judge, table));
   });
-  return files;
+}
+
+/** A log has no index of days, so from the second day that is asked for, all files are kept if they are few enough. */
+function fileFinder(snapshot: Snapshot): Table['files'] {
+  let last: { key: string; count: number; kept?: { file: TableFile; evidence?: Evidence }[] } | undefined;
+  return async (query) => {
+    const { columns, judge, writtenIn } = query;
+    const files: TableFile[] = [];
+    const consider = (file: () => TableFile, evidence: Evidence = {}): void => {
+      const verdict = judge?.judge(evidence);
+      if (verdict || !judge) files.push({ ...file(), verdict });
+    };
+    const key = JSON.stringify([columns, judge?.path, writtenIn]);
+    if (last?.key === key && last.kept) {
+      for (const { file, evidence } of last.kept) consider(() => file, evidence);
+      return files;
+    }
+    const next: typeof last = {
+      key,
+      count: 0,
+      kept: last?.key === key && last.count <= MAX_KEPT_FILES ? [] : undefined,
+    };
+    await eachFile(snapshot, query, (file, evidence) => {
+      next.count++;
+      next.kept?.push({ file: file(), evidence });
+      consider(file, evidence);
+    });
+    last = next;
+    return files;
+  };
 }
 
 export const open: OpenTable = async (storage, { location: table }) => {
@@ -143,6 +118,6 @@ export const open: OpenTable = async (storage, { location: table }) => {
       column.slot === undefined ? [] : [{ path: [column], isIdentity: true }],
     ),
     warnings: [],
-    files: (columns, judge) => filesOf({ ...reader, ...log, ...schema, sidecars, table }, columns, judge),
+    files: fileFinder({ ...reader, ...log, ...schema, sidecars, table }),
   };
 };

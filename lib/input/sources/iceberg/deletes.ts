@@ -1,7 +1,7 @@
 /** Which delete files hold for which data files. */
 import { DataError } from '../../../common/errors.js';
 import type { Location } from '../../../storage/storage.js';
-import type { ColumnPath, DeletedPositions, DeleteFile, KeyFile, ObjectView } from '../../view/view.js';
+import type { ColumnPath, DeleteFile, KeyFile, ObjectView } from '../../view/view.js';
 import { Content, type ContentFile, valueFor } from './manifests.js';
 import type { KnownColumn, Partitions } from './partitions.js';
 import { isBelow } from './values.js';
@@ -80,12 +80,12 @@ export class DeleteIndex {
     data: ContentFile,
     sequence: number,
     partition: string,
-  ): Pick<ObjectView, 'positions' | 'keyFiles' | 'sequence'> {
+  ): Pick<ObjectView, 'vectors' | 'positionFiles' | 'path' | 'keyFiles' | 'sequence'> {
     const positions = this.#positionsOf(data.path, sequence, partition);
     const keyFiles = [...(this.#equalities.get(EVERY_PARTITION) ?? []), ...(this.#equalities.get(partition) ?? [])]
       .filter(({ file, ranges }) => sequence < file.sequence && ranges.every((range) => mayShare(data, range)))
       .map(({ file }) => file);
-    return { ...(positions.length > 0 && { positions }), ...(keyFiles.length > 0 && { keyFiles, sequence }) };
+    return { ...positions, ...(keyFiles.length > 0 && { keyFiles, sequence }) };
   }
 
   #addEquality(entry: ContentFile, file: DeleteFile, sequence: number, partition: string): void {
@@ -101,7 +101,7 @@ export class DeleteIndex {
     append(this.#equalities, partition, { file: { ...file, key, sequence, scope: `${ids}/${partition}` }, ranges });
   }
 
-  #positionsOf(path: string, sequence: number, partition: string): DeletedPositions[] {
+  #positionsOf(path: string, sequence: number, partition: string): Partial<ObjectView> {
     const shared = this.#byPartition.get(partition) ?? [];
     const bytes = shared.length > 0 ? Buffer.from(path) : undefined;
     const text = { type: 'text' } as const;
@@ -111,8 +111,8 @@ export class DeleteIndex {
     ].filter((entry) => sequence <= entry.sequence);
     // A vector takes in the deletes that came before it.
     const vectors = deletes.flatMap(({ file, vector }) => (vector ? [{ location: file.location, ...vector }] : []));
-    if (vectors.length > 0) return vectors;
-    return deletes.sort((a, b) => (a.file.location < b.file.location ? -1 : 1)).map(({ file }) => ({ file, path }));
+    if (vectors.length > 0) return { vectors };
+    return deletes.length > 0 ? { positionFiles: deletes.map(({ file }) => file), path, sequence } : {};
   }
 }
 

@@ -127,6 +127,6 @@ export const open: OpenTable = async (storage, place) => {
       return path && transform !== 'void' ? [{ path, isIdentity: transform === 'identity' }] : [];
     }),
     warnings: file.warnings,
-    files: (_, judge) => filesOf(snapshot, judge),
+    files: ({ judge }) => filesOf(snapshot, judge),
   };
 };

@@ -50,8 +50,9 @@ export function boundText(bytes: Buffer | null | undefined, column: Typed): stri
   if (!bytes) return undefined;
   if (column.type === 'text') return bytes.toString();
   // Four bytes under a timestamp are a date, from before the column was widened.
-  const wasDate = bytes.length === 4 && column.type !== 'integer';
-  return partitionText(integerOf(bytes), wasDate ? { ...column, type: 'date' } : column) ?? undefined;
+  const wasDate = bytes.length === 4 && (column.type === 'timestamp' || column.type === 'instant');
+  if (wasDate) return timestampText(bytes.readInt32LE() * DAY_SECONDS, 0, false);
+  return partitionText(integerOf(bytes), column) ?? undefined;
 }
 
 /** Whether one bound is surely less than another. */

@@ -38,6 +38,8 @@ export class DayJudge {
   readonly type: ValueType | undefined;
   /** Rows with no day in all the files that were judged, those ruled out too. */
   undatedRows = 0;
+  readonly #day: number | undefined;
+  readonly #nulls: string[];
   readonly #days: DayReader;
   readonly #time: TimeOptions;
   readonly #numbersRise: boolean;
@@ -46,8 +48,10 @@ export class DayJudge {
   constructor(
     readonly path: ColumnPath,
     time: TimeOptions,
-    private readonly day?: number,
+    { day, nulls = [] }: { day?: number; nulls?: string[] } = {},
   ) {
+    this.#day = day;
+    this.#nulls = nulls;
     this.type = lastOf(path).type;
     // A format is for times that the table keeps as text or numbers, and a date is the same in every zone.
     const format = this.type === 'text' || this.type === 'integer' ? time.format : undefined;
@@ -75,20 +79,21 @@ export class DayJudge {
 
   /** What a reader must do to a file that passed: nothing, if all its rows are of the day. */
   ruleFor({ first, last, undated, isDated }: Verdict): DayRule | undefined {
-    if (this.day === undefined || (isDated && first === last)) return undefined;
-    return { path: this.path, time: this.#time, day: this.day, reportsUndated: !undated };
+    if (this.#day === undefined || (isDated && first === last)) return undefined;
+    return { path: this.path, time: this.#time, nulls: this.#nulls, day: this.#day, reportsUndated: !undated };
   }
 
   #spans({ first, last }: { first: number; last: number }): boolean {
-    return this.day === undefined || (first <= this.day && this.day <= last);
+    return this.#day === undefined || (first <= this.#day && this.#day <= last);
   }
 
   #weigh({ value, bounds = [], rows, nulls }: Evidence): Verdict {
     if (rows === 0) return { ...NO_DAYS, isDated: true };
-    if (value === null || value === '' || (value === undefined && rows !== undefined && nulls === rows)) {
+    const isNull = value === undefined ? rows !== undefined && nulls === rows : !value || this.#nulls.includes(value);
+    if (isNull) {
       return { ...NO_DAYS, undated: rows ?? 1, isDated: false };
     }
-    if (value !== undefined) {
+    if (value) {
       const day = this.#days.dayOf(value);
       return { first: day ?? -Infinity, last: day ?? Infinity, undated: 0, isDated: day !== undefined };
     }

@@ -3,7 +3,7 @@ import { type Day, dayNumber } from '../../../common/days.js';
 import { DataError, quote } from '../../../common/errors.js';
 import type { TimeOptions } from '../../../job/input-options.js';
 import type { Location } from '../../../storage/storage.js';
-import { missingColumnError } from '../../formats/column-names.js';
+import { isInList, missingColumnError } from '../../formats/column-names.js';
 import type { ColumnRequest, InputObject } from '../../formats/reader.js';
 import { dottedName, findPath, lastOf, treeOf, valuePaths } from '../../view/columns.js';
 import type { ColumnPath } from '../../view/view.js';
@@ -13,8 +13,10 @@ import type { Table, TableFile } from './table.js';
 export interface TableRequest {
   path: Location;
   columns: readonly ColumnRequest[];
+  unnest?: string;
+  writtenIn?: string;
   /** `time.column` is the job's `input.batchBy`. */
-  batch?: { time: TimeOptions; date: Day };
+  batch?: { time: TimeOptions; date: Day; nulls?: string[] };
 }
 
 export interface TableListing {
@@ -42,7 +44,7 @@ export function canBatchBy(path: ColumnPath): boolean {
 function judgeOf(paths: readonly ColumnPath[], { path: table, batch }: TableRequest): DayJudge | undefined {
   if (!batch) return undefined;
   const path = pathOf({ name: batch.time.column, uses: ['time'] }, paths, table);
-  if (canBatchBy(path)) return new DayJudge(path, batch.time, dayNumber(batch.date));
+  if (canBatchBy(path)) return new DayJudge(path, batch.time, { day: dayNumber(batch.date), nulls: batch.nulls });
   throw new DataError(
     `input.batchBy must hold one date or time in each row, but ${quote(dottedName(path))} of ${table} does not.`,
   );
@@ -61,10 +63,12 @@ function inReadingOrder(files: TableFile[], table: Location): TableFile[] {
 /** Each delete file is named once: with the objects' sequence numbers, that says which holds for which. */
 function versionOf(objects: readonly InputObject[]): unknown {
   const keyFiles = new Set(objects.flatMap(({ view }) => view?.keyFiles ?? []));
+  const positionFiles = new Set(objects.flatMap(({ view }) => view?.positionFiles ?? []));
   return [
     objects[0]?.view?.columns,
     objects.find(({ view }) => view?.day)?.view?.day?.path,
-    objects.map(({ location, size, view }) => [location, size, view?.constants, view?.positions, view?.sequence]),
+    objects.map(({ location, size, view }) => [location, size, view?.constants, view?.vectors, view?.sequence]),
+    [...positionFiles].map(({ location }) => location).sort(),
     [...keyFiles]
       .map(({ location, sequence, key }) => JSON.stringify([location, sequence, key.map((path) => lastOf(path).id)]))
       .sort(),
@@ -73,9 +77,12 @@ function versionOf(objects: readonly InputObject[]): unknown {
 
 export async function listTable(table: Table, request: TableRequest): Promise<TableListing> {
   const paths = valuePaths(table.columns);
-  const columns = treeOf(request.columns.map((column) => pathOf(column, paths, request.path)));
+  const { unnest, writtenIn } = request;
+  // Any one of its columns shows how many items a list has, but an older file may lack any one.
+  const inList = paths.filter((path) => unnest !== undefined && isInList(dottedName(path), unnest));
+  const columns = treeOf([...request.columns.map((column) => pathOf(column, paths, request.path)), ...inList]);
   const judge = judgeOf(paths, request);
-  const files = inReadingOrder(await table.files(columns, judge), request.path);
+  const files = inReadingOrder(await table.files({ columns, judge, writtenIn }), request.path);
   const objects = files.map(({ location, size, partition: _, verdict, ...rest }) => ({
     location,
     size,

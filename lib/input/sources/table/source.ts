@@ -32,9 +32,8 @@ function within(storage: Storage, granted: readonly Location[]): Storage {
 function filesOf(objects: readonly InputObject[]): Set<{ location: Location }> {
   const files = new Set<{ location: Location }>(objects);
   for (const { view } of objects) {
-    for (const file of view?.keyFiles ?? []) files.add(file);
-    for (const entry of view?.positions ?? []) {
-      if (!('bitmap' in entry)) files.add('file' in entry ? entry.file : entry);
+    for (const file of [...(view?.keyFiles ?? []), ...(view?.positionFiles ?? []), ...(view?.vectors ?? [])]) {
+      if ('location' in file) files.add(file);
     }
   }
   return files;
@@ -54,7 +53,7 @@ async function snapshotOf({ storage, job: { input }, date, scope, granted }: Bat
 export const tables: Source = {
   async find(request) {
     const { job, date, columns, granted } = request;
-    const { path, batchBy } = job.input;
+    const { path, batchBy, unnest, nulls } = job.input;
     const table = await snapshotOf(request);
     if (!table) {
       if (batchBy === undefined) return undefined;
@@ -65,8 +64,8 @@ export const tables: Source = {
     const batch =
       batchBy === undefined || date === undefined
         ? undefined
-        : { date, time: { ...job.time, column: batchBy, zone: job.schema.zone, format } };
-    const listing = await listTable(table, { path, columns, batch });
+        : { date, nulls, time: { ...job.time, column: batchBy, zone: job.schema.zone, format } };
+    const listing = await listTable(table, { path, columns, unnest, writtenIn: job.time?.writtenIn, batch });
     if (granted) for (const { location } of filesOf(listing.objects)) checkGranted(location, granted);
     const problem = `${path} has no rows${batch ? ` whose ${quote(batch.time.column)} is on ${date}` : ''}.`;
     // A day may be empty because its writer is late, but an empty table is no slip of the path.

@@ -22,6 +22,15 @@ export interface TableFile extends Omit<ObjectView, 'columns' | 'day'> {
   verdict?: Verdict;
 }
 
+export interface FileQuery {
+  /** Files need constants only for these. */
+  columns: readonly ViewColumn[];
+  /** Rules out the files of other days. */
+  judge?: DayJudge;
+  /** The zone of an instant that the metadata gives with none. Default: UTC. */
+  writtenIn?: string;
+}
+
 /** One snapshot of a table. */
 export interface Table {
   format: TableFormat;
@@ -29,8 +38,7 @@ export interface Table {
   /** The columns that new files are partitioned by, and whether by their values as they are. */
   partitioning: { path: ColumnPath; isIdentity: boolean }[];
   warnings: string[];
-  /** The files that `judge` does not rule out. They need constants only for `columns`. */
-  files(columns: readonly ViewColumn[], judge?: DayJudge): Promise<TableFile[]>;
+  files(query: FileQuery): Promise<TableFile[]>;
 }
 
 export type OpenTable = (storage: Storage, place: TablePlace) => Promise<Table>;

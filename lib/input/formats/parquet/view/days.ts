@@ -26,13 +26,19 @@ export class OtherDays {
   async mark(part: FilePart, rule: DayRule, skipped: RowSet, sink: RowSink, splitRow: number): Promise<void> {
     const { engine } = this.reader;
     this.#days ??= new DayReader(engine, rule.time);
-    const choice = chooseByPath(part, [rule.path], [['time']]);
+    const nulls = (rule.nulls ?? []).filter((text) => text !== '').map((text) => Buffer.from(text));
+    const choice = chooseByPath(part, [rule.path], [nulls.length > 0 ? ['time', 'text'] : ['time']]);
     const groups = part.groups.filter((group) => {
       const [first = -Infinity, last = Infinity] = this.#daysOfGroup(group, choice, rule);
       if (first > rule.day || last < rule.day) skipped.addGroup(group);
       return first <= rule.day && last >= rule.day && first !== last;
     });
     await this.reader.scan({ ...part, groups }, choice, DAY_BYTES, ({ cells, scratch, rowCount, firstRow }) => {
+      for (const bytes of nulls) {
+        const text = engine.copyIn(bytes);
+        engine.exports.clearText(cells, rowCount, text, bytes.length);
+        engine.exports.release(text);
+      }
       engine.exports.readDays(cells, rowCount, scratch);
       if (engine.exports.skipOtherDays(scratch, rowCount, rule.day, skipped.pointer, firstRow) === 0) return;
       for (let row = 0; row < rowCount; row++) {

@@ -4,7 +4,7 @@ import { BATCH_ROWS, CELL_BYTES, CELL_KIND_SHIFT, CellKind } from '../../../../k
 import type { Engine } from '../../../../kernel/engine.js';
 import type { Location } from '../../../../storage/storage.js';
 import { cellValue } from '../../../cell-values.js';
-import type { ColumnPath, DeletedPositions, DeleteFile } from '../../../view/view.js';
+import type { ColumnPath, DeleteFile, ObjectView } from '../../../view/view.js';
 import { readBitmap, unframe } from './bitmaps.js';
 import { chooseByPath } from './columns.js';
 import type { RowSet } from './row-set.js';
@@ -33,37 +33,42 @@ function positionsIn({ view }: Engine, cells: number, from: number, to: number, 
 
 /** One delete file may serve all of a task's objects, so what it says of the others is kept, as far as memory allows. */
 export class PositionDeletes {
-  readonly #kept = new Map<Location, Map<string, Uint32Array[]>>();
-  #keptCount = 0;
+  readonly #kept = new Map<Location, { rows: number; byPath: Map<string, Uint32Array[]> }>();
+  #keptRows = 0;
 
   constructor(private readonly reader: SideReader) {}
 
-  async mark({ storage, location }: FilePart, deletes: readonly DeletedPositions[], skipped: RowSet): Promise<void> {
+  async mark({ storage, location }: FilePart, view: ObjectView, skipped: RowSet): Promise<void> {
+    const { vectors = [], positionFiles = [], path = location } = view;
     const add = (row: number): void => skipped.add(row);
     const addAll = (positions: Uint32Array): void => positions.forEach(add);
-    const unread: (DeleteFile & { path: string })[] = [];
-    for (const entry of deletes) {
-      if ('bitmap' in entry) readBitmap(Buffer.from(entry.bitmap, 'base64'), add, location);
-      else if ('file' in entry) {
-        const kept = this.#kept.get(entry.file.location);
-        if (kept) kept.get(entry.path)?.forEach(addAll);
-        else unread.push({ ...entry.file, path: entry.path });
-      } else {
-        const frame = await storage.read(entry.location, { start: entry.start, end: entry.end });
-        readBitmap(unframe(frame, entry.location), add, entry.location);
+    for (const vector of vectors) {
+      if ('bitmap' in vector) readBitmap(Buffer.from(vector.bitmap, 'base64'), add, location);
+      else {
+        const frame = await storage.read(vector.location, { start: vector.start, end: vector.end });
+        readBitmap(unframe(frame, vector.location), add, vector.location);
       }
     }
-    await eachDeleteFile(storage, unread, (part, { path }) => this.#read(part, path, addAll));
+    for (const file of positionFiles) this.#kept.get(file.location)?.byPath.get(path)?.forEach(addAll);
+    const unread = positionFiles.filter((file) => !this.#kept.has(file.location));
+    if (unread.length > 0) this.#keepOnly(positionFiles);
+    await eachDeleteFile(storage, unread, (part) => this.#read(part, path, addAll));
+  }
+
+  /** Objects come a partition at a time, so the others are done with. */
+  #keepOnly(files: readonly DeleteFile[]): void {
+    const wanted = new Set(files.map(({ location }) => location));
+    for (const [location, { rows }] of this.#kept) {
+      if (wanted.has(location)) continue;
+      this.#kept.delete(location);
+      this.#keptRows -= rows;
+    }
   }
 
   async #read(part: FilePart, wanted: string, take: (positions: Uint32Array) => void): Promise<void> {
     const { engine } = this.reader;
     const rows = part.groups.reduce((sum, group) => sum + group.rows, 0);
-    const byPath = rows <= MAX_KEPT_POSITIONS ? new Map<string, Uint32Array[]>() : undefined;
-    if (byPath && this.#keptCount + rows > MAX_KEPT_POSITIONS) {
-      this.#kept.clear();
-      this.#keptCount = 0;
-    }
+    const byPath = this.#keptRows + rows <= MAX_KEPT_POSITIONS ? new Map<string, Uint32Array[]>() : undefined;
     const choice = chooseByPath(part, COLUMNS, [['text'], ['long']]);
     if (choice.constants.size > 0) throw new DataError(`${part.location} should list deleted rows, but does not.`);
     await this.reader.scan(part, choice, 0, ({ cells, rowCount }) => {
@@ -77,7 +82,7 @@ export class PositionDeletes {
       }
     });
     if (!byPath) return;
-    this.#kept.set(part.location, byPath);
-    this.#keptCount += rows;
+    this.#kept.set(part.location, { rows, byPath });
+    this.#keptRows += rows;
   }
 }

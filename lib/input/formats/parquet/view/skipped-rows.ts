@@ -42,12 +42,12 @@ function sieveOf(engine: Engine, storage: Storage): Sieve {
 /** The set is in the sink's engine, and the caller releases it. It is complete only within the groups of `part`. */
 export async function skippedRows(part: FilePart, view: ObjectView, sink: RowSink): Promise<RowSet | undefined> {
   const [first, last] = [part.groups[0], part.groups.at(-1)];
-  if (!first || !last || !(view.positions || view.keyFiles || view.day)) return undefined;
+  if (!first || !last || !(view.vectors || view.positionFiles || view.keyFiles || view.day)) return undefined;
   const { reader, positions, keys, days } = sieveOf(sink.engine, part.storage);
   const skipped = new RowSet(reader.engine, last.firstRow + last.rows);
   const rest = (): FilePart => ({ ...part, groups: skipped.notCovered(part.groups) });
   try {
-    if (view.positions) await positions.mark(part, view.positions, skipped);
+    await positions.mark(part, view, skipped);
     if (view.keyFiles) await keys.mark(rest(), view.keyFiles, view.sequence ?? 0, skipped);
     // Last, so that a deleted row's time is nobody's concern.
     if (view.day) await days.mark(rest(), view.day, skipped, sink, first.firstRow);
