@@ -3,6 +3,7 @@
 import { ColumnTrait, Feed, NO_COLUMN, RowFault } from '../../abi/aggregate';
 import { AMOUNT_BYTES, CELL_BYTES, CellKind } from '../../abi/cells';
 import { ValueFault } from '../../abi/values';
+import { dictionaryOf } from '../expressions/dictionaries';
 import { SHORT_VALUE_BYTES } from '../grains/short-keys';
 import { hashTextIds } from '../kinds/rows';
 import { tokenOfBytes } from '../kinds/slot';
@@ -13,6 +14,7 @@ import { readDays } from './days';
 import { faultyRowCount, isGood, setFault } from './faults';
 import { prepareIds } from './ids';
 import { batchCells, cellAt, dimensionAt, dimensionCount, Metric, metricAt, metricCount, Reading } from './job';
+import { hashLongIds, NOT_ALL_LONGS } from './long-ids';
 import { paddingOf } from './traits';
 
 /** Longer values take the path that checks limits and the memory budget after every row. */
@@ -23,6 +25,27 @@ export let expanding: u64 = 0;
 /** Whether some metric must read a cell of the batch again for each of its keys. */
 export let hasItems = false;
 let sawEmpty = false;
+
+/** A quick yes to `isPlain` for short values that lie close together, as those of a dictionary do. */
+function isCloseAscii(column: i32, rowCount: i32): bool {
+  const first = cellAddress(batchCells, column, 0);
+  const end = cellAddress(batchCells, column, rowCount);
+  // With one taken off, a null's pointer is never the least.
+  const ones = i32x4.splat(1);
+  let greatest = v128.load64_splat(first);
+  let least = i32x4.sub(greatest, ones);
+  for (let pair = first + <usize>(rowCount & 1) * CELL_BYTES; pair < end; pair += 2 * CELL_BYTES) {
+    greatest = i32x4.max_u(greatest, v128.load(pair));
+    least = i32x4.min_u(least, i32x4.sub(v128.load(pair), ones));
+  }
+  const longest = max<u32>(i32x4.extract_lane(greatest, 1), i32x4.extract_lane(greatest, 3));
+  const from = min<u32>(i32x4.extract_lane(least, 0), i32x4.extract_lane(least, 2)) + 1;
+  const last = max<u32>(i32x4.extract_lane(greatest, 0), i32x4.extract_lane(greatest, 2));
+  if (longest > SHORT_VALUE_BYTES || last - from > <u32>rowCount * SHORT_VALUE_BYTES) return false;
+  let highBits = i8x16.bitmask(v128.load(last)) & ((1 << longest) - 1);
+  for (let at = from; at < last; at += SHORT_VALUE_BYTES) highBits |= i8x16.bitmask(v128.load(at));
+  return highBits === 0;
+}
 
 /** A quick yes to `isPlain` for short values. It looks past their ends too, so a no may be wrong. */
 function isShortAscii(column: i32, rowCount: i32): bool {
@@ -43,7 +66,10 @@ function isPlain(index: i32, rowCount: i32): bool {
   const dimension = dimensionAt(index);
   const column = dimension.column;
   const end = cellAddress(batchCells, column, rowCount);
-  if (dimension.isShort && rowCount > 0 && isShortAscii(column, rowCount)) return true;
+  if (dimension.isShort && rowCount > 0) {
+    if (dictionaryOf(cellAt(column, 0)) !== null && isCloseAscii(column, rowCount)) return true;
+    if (isShortAscii(column, rowCount)) return true;
+  }
   dimension.isShort = true;
   let highBits = 0;
   for (let at = cellAddress(batchCells, column, 0); at < end; at += CELL_BYTES) {
@@ -102,6 +128,9 @@ function readMetric(metric: Metric, rowCount: i32): void {
   const cells = cellAddress(batchCells, metric.column, 0);
   const prepared = metric.prepared;
   const readings = metric.readings;
+  const emptyRows = feed === Feed.LongIds ? hashLongIds(spec, cells, rowCount, prepared, readings) : NOT_ALL_LONGS;
+  if (emptyRows > 0) sawEmpty = true;
+  if (emptyRows !== NOT_ALL_LONGS) return;
   let padding = 0;
   for (let row = 0; row < rowCount; row++) {
     const cell = load<u64>(cellAddress(cells, 0, row));

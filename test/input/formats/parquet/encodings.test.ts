@@ -18,6 +18,13 @@ test('deltas of every width give back the integers that DuckDB wrote', async () 
   expect(await valuesOf(await copyOut(query, 'PARQUET_VERSION v2, DICTIONARY_SIZE_LIMIT 0'), 'x')).toEqual(expected);
 });
 
+test('integers of every length keep their digits and their sign', async () => {
+  const powers = Array.from({ length: 19 }, (_, digits) => 10n ** BigInt(digits));
+  const data = powers.flatMap((power) => [power - 1n, power, -power, 1n - power, (power * 8765432n) / 1000000n]);
+  const stored = data.map((value) => Buffer.from(BigInt64Array.of(value).buffer));
+  expect(await valuesOf(plainFile({ type: 'INT64' }, stored), 'x')).toEqual(data.map(String));
+});
+
 test('values that share prefixes of any length are joined whole, across batches', async () => {
   const random = seededRandom(1);
   let last = '';

@@ -28,6 +28,7 @@ const JOB = {
     unsigneds: { type: 'theta', column: 'unsigned' },
     floats: { type: 'theta', column: 'float_id' },
     typed: { type: 'theta', column: 'quantity', idType: 'long' },
+    typed_floats: { type: 'hll', column: 'float_id', idType: 'long' },
     ints: { type: 'pg-hll', column: 'quantity', idType: 'int' },
     revenue: { type: 'sum', column: 'price' },
     shares: { type: 'sum', column: 'share' },
@@ -64,6 +65,16 @@ test('nested events as JSON Lines and Parquet give identical sketch bytes', asyn
   expect(fromJson.length).toBeGreaterThan(10);
   expect(await storedFrom('events.parquet', await copyOut(events), job)).toEqual(fromJson);
 });
+
+test.each(['\\xFF', 'abcdefghijklmno\\xFF'])(
+  'bytes %s that are no text are found among a dictionary’s values',
+  async (bytes) => {
+    const events = `SELECT i AS id, CASE WHEN i = 19999 THEN '${bytes}'::BLOB WHEN i % 5 < 4 THEN encode('c' || i % 5) END AS place
+    FROM range(20000) t(i)`;
+    const job = { dimensions: ['place'], metrics: { ids: { type: 'hll', column: 'id' } } };
+    await expect(storedFrom('events.parquet', await copyOut(events), job)).rejects.toThrow('value is not text');
+  },
+);
 
 describe('input.decimal', () => {
   const sumsOf = async (columns) => {
