@@ -7,6 +7,7 @@ import { Argument, Command, InvalidArgumentError } from 'commander';
 import { offlineEnvironment } from '../test/support/environment.js';
 import { run as accuracy } from './accuracy.js';
 import { CACHE, DATA_FILES, dataFile } from './data/files.js';
+import { run as expressions } from './expressions.js';
 import { CORES } from './measure.js';
 import { run as planning } from './planning.js';
 import { run as query } from './query.js';
@@ -27,6 +28,7 @@ type Settings = Pick<Bench, 'rows' | 'repeats'>;
 const SECTIONS: Record<string, Section> = {
   speed: speedSection(Object.values(CASES)),
   settings: cliffs,
+  expressions,
   workers,
   memory,
   s3,

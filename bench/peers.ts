@@ -14,7 +14,7 @@ const MANIFEST = fileURLToPath(new URL('package.json', import.meta.url));
 const PACKAGES: Record<Peer, string> = { DuckDB: '@duckdb/node-api', ClickHouse: 'chdb' };
 export const PEERS = Object.keys(PACKAGES) as Peer[];
 
-const CLICKHOUSE_SETTINGS = [
+export const CLICKHOUSE_SETTINGS = [
   'max_threads = 1',
   'max_parsing_threads = 1',
   'input_format_parallel_parsing = 0',

@@ -92,6 +92,7 @@ class KeyFilters {
 let shared: KeyFilters | undefined;
 
 export function compileMask(filter: Filter): Mask {
+  if (filter.kind === 'and' && filter.parts.length === 0) return (_, rows) => new Uint8Array(rows).fill(1);
   let key: string | undefined;
   return (columnOf, rows) => {
     key ??= JSON.stringify(filter);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parseExpression } from '../../lib/expressions/index.js';
 import { tempFolder } from '../support/folders.js';
-import { evaluate } from './support.js';
+import { evaluate, evaluateRows } from './support.js';
 
 const nest = (depth, wrap) => Array.from({ length: depth }).reduce(wrap, 'x');
 
@@ -51,6 +51,7 @@ test('replacing does not search the rest of the text again for each match', () =
 
 test('a pattern that is huge once its repeats are written out is refused before it is compiled', () => {
   expect(() => evaluate(`regexp_like(x, '(${'a'.repeat(3000)}){1000}')`)).toThrow('at most 20000 characters');
+  expect(() => evaluate(`regexp_like(x, '(?i)${'[B-\\x{1e942}]'.repeat(1000)}')`)).toThrow('at most 20000');
   expect(() => evaluate(`regexp_like(x, '${'('.repeat(9000)}${')'.repeat(9000)}')`)).toThrow(/character 16: /);
   expect(() => evaluate("regexp_like(x, '(a?){1000}b')", 'a'.repeat(1_000_000))).toThrow(
     'too large for a text this long',
@@ -71,4 +72,10 @@ test.each([
   const { message, kibibytes } = JSON.parse(String(output));
   expect(message).toContain(`--derive grown ${refusal}`);
   expect(kibibytes).toBeLessThan(400 * 1024);
+});
+
+test('a long chain of tests reuses the room for the text that each makes', () => {
+  const rows = Array.from({ length: 2000 }, (_, row) => ({ x: `${'A'.repeat(500)}<${row}>` }));
+  const tests = Array.from({ length: 200 }, (_, n) => `lower(x) like '%a<${n}>%'`);
+  expect(evaluateRows(tests.join(' or '), rows).values.filter((truth) => truth === 'true')).toHaveLength(200);
 });

@@ -88,9 +88,10 @@ export function writePattern(constants: Constants, pattern: RE2JS, groups: reado
   const marks = marksOf(program);
   const first = constants.take(program.inst.length * INSTRUCTION_BYTES);
   const addressOf = (index: number): number => first + index * INSTRUCTION_BYTES;
-  const classes = new Map<string, number>();
+  // The copies that a repeat makes share their ranges.
+  const classes = new Map<Compiled['runes'] | string, number>();
   const classOf = (step: Compiled): number => {
-    const key = `${step.arg & FOLDS_CASE} ${String(step.runes)}`;
+    const key = step.runes.length === 1 ? `${step.arg & FOLDS_CASE} ${step.runes[0]}` : step.runes;
     const address = classes.get(key) ?? writeClass(constants, step);
     classes.set(key, address);
     return address;

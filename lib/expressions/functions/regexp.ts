@@ -11,6 +11,9 @@ import { writePattern } from './regexp-program.js';
 const MAX_PATTERN_SIZE = 20_000;
 const PATTERN_PART =
   /\\Q[\s\S]*?(?:\\E|$)|\\[pPx]\{[^}]*\}|\\[\s\S]|\[\^?\]?(?:\[:\^?[a-z]+:\]|\\[\s\S]|[^\]\\])*\]?|\{(\d+)(?:,(\d*))?\}|[\s\S]/g;
+const RANGE_END = /-(?:\\x\{([\da-f]+)\}|(.))/giu;
+const LAST_CASED = 0x1e943;
+const FOLDS_PER_STEP = 128;
 const REPLACEMENT_PART = /\$(\d+)|\$\{(\w+)\}|\\(\D)|([^$\\]+)|[\s\S]/gu;
 
 /** A job is checked without waiting, so `import()` will not do. A bundle has `require`, and runs the library on call. */
@@ -20,12 +23,21 @@ function loadRe2(): typeof import('re2js') {
   >;
 }
 
+/** To ignore case, the compiler visits each character of a range. */
+function foldingCost(characterClass: string): number {
+  const ends = [...characterClass.matchAll(RANGE_END)].map(([, hex, character]) =>
+    hex === undefined ? (character?.codePointAt(0) ?? 0) : Number.parseInt(hex, 16),
+  );
+  return ends.reduce((cost, end) => cost + Math.floor(Math.min(end, LAST_CASED) / FOLDS_PER_STEP), 0);
+}
+
 /** Worked out first, since compiling a few nested repeats would take seconds and gigabytes. */
 function isTooLarge(pattern: string): boolean {
   if (pattern.length > MAX_PATTERN_SIZE) return true;
   const groupStarts: number[] = [];
   let size = 0;
   let lastSize = 0;
+  const ignoresCase = /\(\?[msU]*i/.test(pattern);
   for (const [part, least, most] of pattern.matchAll(PATTERN_PART)) {
     if (least !== undefined) {
       const times = Math.max(1, Number(most || least));
@@ -34,7 +46,7 @@ function isTooLarge(pattern: string): boolean {
     } else {
       if (part === '(') groupStarts.push(size);
       lastSize = part.startsWith('\\Q') ? part.length : 1;
-      size += lastSize;
+      size += lastSize + (ignoresCase && part.startsWith('[') ? foldingCost(part) : 0);
       if (part === ')') lastSize = size - (groupStarts.pop() ?? 0);
     }
     if (size > MAX_PATTERN_SIZE) return true;

@@ -13,9 +13,20 @@ import { startMemos } from './memo';
 import { READ, readWide, startNumbers } from './numbers/read';
 import { isPointTheMark } from './numbers/small';
 import { first, WIDE_DIGITS } from './numbers/wide';
-import { runOperation } from './operations';
+import { operationOf } from './operations';
 import { endText, results } from './results';
-import { bindRows, cellOf, hasKind, isTrue, returnVectors, rowAt, setCell, setRow, withKind } from './vectors';
+import {
+  bindRows,
+  columnCell,
+  hasKind,
+  isTrue,
+  maskOf,
+  returnVectors,
+  rowAt,
+  setCell,
+  setRow,
+  withKind,
+} from './vectors';
 
 const FLAGS = memory.data(BATCH_ROWS + <i32>VECTOR_BYTES, 16);
 const KEPT_ROWS = memory.data(BATCH_ROWS * sizeof<u32>(), 16);
@@ -27,7 +38,7 @@ let lastStepHadLists = false;
 
 /** Selects every row, and ends the life of the last batch's results. `isInput` is false for stored keys. */
 export function startExpressions(rowCount: i32, isInput: bool): void {
-  useOperations(runOperation);
+  useOperations(operationOf);
   results.clear();
   startMemos();
   startNumbers(isInput);
@@ -81,8 +92,8 @@ export function countMisfits(): i32 {
 export function longestList(values: usize, truths: usize): i32 {
   let longest = 0;
   for (let row: usize = 0; lastStepHadLists && row < <usize>batchRows; row++) {
-    const cell = cellOf(values, row);
-    if (cellKind(cell) === CellKind.List && isTrue(cellOf(truths, row))) longest = max(longest, cellLength(cell));
+    const cell = columnCell(values, row);
+    if (cellKind(cell) === CellKind.List && isTrue(columnCell(truths, row))) longest = max(longest, cellLength(cell));
   }
   return longest;
 }
@@ -99,7 +110,7 @@ export function filterRows(truths: usize): void {
   let kept = 0;
   for (let index = 0; index < selected; index++) {
     const row = rowAt(selection, index);
-    const passes = isTrue(cellOf(truths, row));
+    const passes = isTrue(columnCell(truths, row));
     setRow(KEPT_ROWS, kept, row);
     kept += <i32>passes;
     if (!passes) setFault(<i32>row, RowFault.Filtered, 0);
@@ -138,8 +149,8 @@ function plainCell(cell: u64, isAmount: bool): u64 {
 /** Copies values to a column of the batch, in the kinds that the aggregator reads. With `truths`, only where true. */
 export function writeColumn(values: usize, truths: usize, isAmount: bool, out: usize): void {
   for (let row: usize = 0; row < <usize>batchRows; row++) {
-    let cell = cellOf(values, row);
-    if (truths !== 0) cell = select<u64>(cell, NULL_CELL, isTrue(cellOf(truths, row)));
+    let cell = columnCell(values, row);
+    if (truths !== 0) cell &= maskOf(<i32>isTrue(columnCell(truths, row)));
     setCell(out, row, cellKind(cell) === CellKind.Text ? cell : plainCell(cell, isAmount));
   }
 }
@@ -147,7 +158,7 @@ export function writeColumn(values: usize, truths: usize, isAmount: bool, out: u
 /** Once the aggregator has the batch: how many of the rows that it counted are not true. */
 export function countUnmatched(truths: usize): i32 {
   let count = 0;
-  for (let row = 0; row < batchRows; row++) count += <i32>isGood(row) & <i32>!isTrue(cellOf(truths, row));
+  for (let row = 0; row < batchRows; row++) count += <i32>isGood(row) & <i32>!isTrue(columnCell(truths, row));
   return count;
 }
 
@@ -161,5 +172,5 @@ export function unpackColumn(bytes: usize, starts: usize, lengths: usize, out: u
 
 /** A byte for each row: 1 where its truth is true. */
 export function writeMask(truths: usize, out: usize): void {
-  for (let row: usize = 0; row < <usize>batchRows; row++) store<u8>(out + row, isTrue(cellOf(truths, row)));
+  for (let row: usize = 0; row < <usize>batchRows; row++) store<u8>(out + row, isTrue(columnCell(truths, row)));
 }

@@ -31,15 +31,19 @@ export function sameBytes(a: usize, b: usize, length: usize): bool {
   return offset >= length;
 }
 
-/** Where `length` (at least 1) bytes first occur in [from, end), or 0. It looks for the first and the last at once. */
+/** A bit for each of 16 places where a text of `length` bytes has the right first byte and the right last one. */
+// @inline
+export function possibleStarts(at: usize, length: usize, first: v128, last: v128): i32 {
+  return i8x16.bitmask(v128.and(i8x16.eq(v128.load(at), first), i8x16.eq(v128.load(at + length - 1), last)));
+}
+
+/** Where `length` (at least 1) bytes first occur in [from, end), or 0. */
 // @inline
 export function findBytes(from: usize, end: usize, wanted: usize, length: usize): usize {
   const first = v128.load8_splat(wanted);
   const last = v128.load8_splat(wanted + length - 1);
   for (let at = from; at + length <= end; at += VECTOR_BYTES) {
-    let candidates = i8x16.bitmask(
-      v128.and(i8x16.eq(v128.load(at), first), i8x16.eq(v128.load(at + length - 1), last)),
-    );
+    let candidates = possibleStarts(at, length, first, last);
     for (; candidates !== 0; candidates &= candidates - 1) {
       const start = at + <usize>ctz(candidates);
       if (start + length > end) return 0;
@@ -102,14 +106,24 @@ export function inCase(character: u32, letterCase: LetterCase): u32 {
   return load<u32>(line, 4);
 }
 
+// @inline
+export function firstLetterToChange(letterCase: LetterCase): v128 {
+  return repeated(letterCase === LetterCase.Upper ? LOWER_A : UPPER_A);
+}
+
+// @inline
+export function changeAscii(bytes: v128, firstLetter: v128): v128 {
+  const isLetter = i8x16.lt_u(i8x16.sub(bytes, firstLetter), repeated(LETTERS));
+  return v128.xor(bytes, v128.and(isLetter, repeated(CASE_BIT)));
+}
+
 /** `out` has room for CASE_GROWTH times the text. Returns the end of what was written. */
 export function writeInCase(start: usize, end: usize, out: usize, letterCase: LetterCase): usize {
-  const firstLetter = repeated(letterCase === LetterCase.Upper ? LOWER_A : UPPER_A);
+  const firstLetter = firstLetterToChange(letterCase);
   let to = out;
   for (let at = start; at < end; ) {
     const bytes = v128.load(at);
-    const isLetter = i8x16.lt_u(i8x16.sub(bytes, firstLetter), repeated(LETTERS));
-    v128.store(to, v128.xor(bytes, v128.and(isLetter, repeated(CASE_BIT))));
+    v128.store(to, changeAscii(bytes, firstLetter));
     const ascii = min(<usize>ctz(i8x16.bitmask(bytes) | (1 << (<i32>VECTOR_BYTES))), end - at);
     at += ascii;
     to += ascii;

@@ -19,10 +19,10 @@ import {
 export type Operation = (node: Node, rows: usize, count: i32, out: usize) => void;
 
 /** Handed in, since the operations evaluate their own arguments and so import this file. */
-let runOperation = changetype<Operation>(0);
+let operationOf = changetype<(node: Node) => Operation>(0);
 
-export function useOperations(run: Operation): void {
-  runOperation = run;
+export function useOperations(lookUp: (node: Node) => Operation): void {
+  operationOf = lookUp;
 }
 
 /** Returns a vector that holds a cell for each selected row. The caller returns it, with any lent since. */
@@ -31,7 +31,7 @@ export function evaluate(node: Node, rows: usize, count: i32): usize {
   if (node.op === Op.Column) return load<usize>(columnVectors + <usize>node.option * sizeof<usize>());
   const out = lendVector();
   const kept = lentVectors;
-  if (count > 0) runOperation(node, rows, count, out);
+  if (count > 0) operationOf(node)(node, rows, count, out);
   returnVectors(kept);
   return out;
 }
@@ -39,7 +39,7 @@ export function evaluate(node: Node, rows: usize, count: i32): usize {
 export function evaluateInto(node: Node, rows: usize, count: i32, out: usize): void {
   const kept = lentVectors;
   if (node.op !== Op.Constant && node.op !== Op.Column) {
-    if (count > 0) runOperation(node, rows, count, out);
+    if (count > 0) operationOf(node)(node, rows, count, out);
   } else {
     const values = evaluate(node, rows, count);
     for (let index = 0; index < count; index++) setCell(out, rowAt(rows, index), cellOf(values, rowAt(rows, index)));

@@ -1,13 +1,14 @@
 // The one place that lists the functions: from a node's Op to its loop.
 import { Op } from '../../abi/expressions';
-import { callOnRows, RowFunction } from './evaluate';
+import { callOnRows, Operation, RowFunction } from './evaluate';
 import { absolute, add, divide, floorOf, multiply, remainder, roundTo, subtract } from './functions/arithmetic';
 import { choose, coalesce, negate, testNull, untilDecided } from './functions/choice';
 import { compareNumbers, compareTexts, nullIf, numberIn, textIn, toTruth } from './functions/compare';
 import { jsonScalar } from './functions/json';
 import { isSearch, like, search } from './functions/like';
 import { regexpExtract, regexpLike, regexpReplace } from './functions/regexp';
-import { concat, lengthOf, lower, normalize, replace, splitPart, substring, trim, upper } from './functions/text';
+import { isSplitAtByte, splitAtByte, splitPart } from './functions/split';
+import { changeCases, concat, lengthOf, normalize, replace, substring, trim } from './functions/text';
 import { timePart } from './functions/time';
 import { urlDecode, urlHost, urlParameter, urlPath } from './functions/urls';
 import { remember } from './memo';
@@ -21,8 +22,6 @@ function rowFunctionOf(op: Op): RowFunction {
     case Op.NumberIn: return numberIn;
     case Op.Like: return like;
     case Op.Concat: return concat;
-    case Op.Lower: return lower;
-    case Op.Upper: return upper;
     case Op.Trim: return trim;
     case Op.Normalize: return normalize;
     case Op.Length: return lengthOf;
@@ -49,18 +48,30 @@ function rowFunctionOf(op: Op): RowFunction {
   }
 }
 
-export function runOperation(node: Node, rows: usize, count: i32, out: usize): void {
-  const op = node.op;
-  if (op === Op.Memo) remember(node, rows, count, out);
-  else if (op === Op.And || op === Op.Or) untilDecided(op === Op.Or, node, rows, count, out);
-  else if (op === Op.Not) negate(node, rows, count, out);
-  else if (op === Op.IsNull) testNull(node, rows, count, out);
-  else if (op === Op.CompareText) compareTexts(node, rows, count, out);
-  else if (op === Op.CompareNumbers) compareNumbers(node, rows, count, out);
-  else if (op === Op.Like && isSearch(node)) search(node, rows, count, out);
-  else if (op === Op.Coalesce) coalesce(node, rows, count, out);
-  else if (op === Op.Case) choose(node, rows, count, out);
-  else if (op === Op.NullIf) nullIf(node, rows, count, out);
-  else if (op === Op.Hour || op === Op.DayOfWeek) timePart(op === Op.Hour, node, rows, count, out);
-  else callOnRows(rowFunctionOf(op), node, rows, count, out);
+function callRowFunction(node: Node, rows: usize, count: i32, out: usize): void {
+  callOnRows(rowFunctionOf(node.op), node, rows, count, out);
+}
+
+/** Those with a loop of their own choose their rows, take nulls, or are common enough to repay it. */
+// biome-ignore format: a table
+export function operationOf(node: Node): Operation {
+  switch (node.op) {
+    case Op.Memo: return remember;
+    case Op.And: return untilDecided;
+    case Op.Or: return untilDecided;
+    case Op.Not: return negate;
+    case Op.IsNull: return testNull;
+    case Op.CompareText: return compareTexts;
+    case Op.CompareNumbers: return compareNumbers;
+    case Op.Like: return isSearch(node) ? search : callRowFunction;
+    case Op.Coalesce: return coalesce;
+    case Op.Case: return choose;
+    case Op.NullIf: return nullIf;
+    case Op.Lower: return changeCases;
+    case Op.Upper: return changeCases;
+    case Op.SplitPart: return isSplitAtByte(node) ? splitAtByte : callRowFunction;
+    case Op.Hour: return timePart;
+    case Op.DayOfWeek: return timePart;
+    default: return callRowFunction;
+  }
 }

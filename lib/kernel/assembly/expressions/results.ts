@@ -6,10 +6,11 @@ import { cellLength, cellPointer, textCell } from '../rows/cells';
 import { passLimit } from './host';
 
 const CHUNK_BYTES: usize = 1 << 18;
-/** A chunk starts with the address of the one before it. */
+/** A chunk starts with the address of the one before it, and its own size. */
 const CHUNK_HEADER_BYTES: usize = 8;
+const CHUNK_SIZE = 4;
 
-/** Bytes that never move, and are dropped all at once. Writing a vector's length past the newest is safe. */
+/** Bytes that never move, and are dropped newest first. Writing a vector's length past the newest is safe. */
 @unmanaged
 export class Chunks {
   newest: usize = 0;
@@ -33,14 +34,19 @@ export class Chunks {
   }
 
   clear(): void {
-    while (this.newest !== 0) {
+    this.dropSince(0, 0);
+  }
+
+  /** Drops all that was taken since `newest` and `next` had these values. */
+  dropSince(newest: usize, next: usize): void {
+    while (this.newest !== newest) {
       const previous = load<usize>(this.newest);
+      this.bytes -= load<usize>(this.newest, CHUNK_SIZE);
       release(this.newest);
       this.newest = previous;
     }
-    this.next = 0;
-    this.limit = 0;
-    this.bytes = 0;
+    this.next = next;
+    this.limit = newest === 0 ? 0 : newest + load<usize>(newest, CHUNK_SIZE);
   }
 
   private grow(bytes: usize): void {
@@ -49,6 +55,7 @@ export class Chunks {
     if (this.bytes > <usize>MAX_BATCH_BYTES) passLimit(Limit.BatchBytes);
     const chunk = allocate(size);
     store<usize>(chunk, this.newest);
+    store<usize>(chunk, size, CHUNK_SIZE);
     this.newest = chunk;
     this.next = chunk + CHUNK_HEADER_BYTES;
     this.limit = chunk + size;

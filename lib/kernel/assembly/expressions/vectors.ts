@@ -65,6 +65,18 @@ export function cellOf(vector: usize, row: usize): u64 {
   return load<u64>((vector & ~1) + ((row * CELL_BYTES) & ((vector & 1) - 1)));
 }
 
+/** Null for a node that is no constant. */
+// @inline
+export function constantOf(node: Node): u64 {
+  return node.op === Op.Constant ? load<u64>(changetype<usize>(node), offsetof<Node>('option')) : 0;
+}
+
+/** Of a vector that is no constant. */
+// @inline
+export function columnCell(vector: usize, row: usize): u64 {
+  return load<u64>(vector + row * CELL_BYTES);
+}
+
 // @inline
 export function setCell(vector: usize, row: usize, cell: u64): void {
   store<u64>(vector + row * CELL_BYTES, cell);
@@ -117,9 +129,21 @@ export function isAbsent(cell: u64): bool {
   return <u32>(cell >> 32) === 0;
 }
 
+/** All ones for 1, and zero for 0. Outcomes are as good as random, so choosing by arithmetic beats a branch. */
+// @inline
+export function maskOf(bit: i32): u64 {
+  return 0 - <u64>(<u32>bit);
+}
+
+// @inline
+export function unlessAbsent(argument: u64, result: u64): u64 {
+  return result & maskOf(<i32>!isAbsent(argument));
+}
+
 // @inline
 export function truthCell(holds: bool): u64 {
-  return select<u64>(textCell(TRUTHS, TRUE_BYTES), textCell(TRUTHS + TRUE_BYTES, FALSE_BYTES), holds);
+  const falseToTrue = textCell(TRUE_BYTES, FALSE_BYTES - TRUE_BYTES);
+  return textCell(TRUTHS + TRUE_BYTES, FALSE_BYTES) - (falseToTrue & maskOf(<i32>holds));
 }
 
 // @inline

@@ -1,28 +1,44 @@
 // Comparisons of text, numbers and truths.
+
+import { CellKind } from '../../../abi/cells';
 import { MAX_NUMBER_DIGITS, Order } from '../../../abi/expressions';
 import { compareBytes } from '../../memory/byte-buffer';
-import { cellLength, cellPointer, isNull, NULL_CELL } from '../../rows/cells';
+import { VECTOR_BYTES } from '../../memory/vectors';
+import { cellKind, cellLength, cellPointer, isNull, NULL_CELL } from '../../rows/cells';
 import { byteAt } from '../../scan/bytes';
 import { isLetter, lowerCase } from '../../values/characters';
 import { sameBytes } from '../characters';
 import { argumentOf, table } from '../evaluate';
 import { READ, readWide } from '../numbers/read';
-import { pairFirst, pairSecond, readSmall, readSmallPair, smallPlaces, smallValue, writeSmall } from '../numbers/small';
+import {
+  pairFirst,
+  pairSecond,
+  readSmall,
+  readSmallPair,
+  shortInteger,
+  smallPlaces,
+  smallValue,
+  writeSmall,
+} from '../numbers/small';
 import { compareWide, first, second, writeWide } from '../numbers/wide';
 import {
   cellEnd,
   cellOf,
+  constantOf,
   isAbsent,
   isTrue,
+  lendVector,
   MISFIT,
   Node,
   rowAt,
   setCell,
   setResult,
+  setRow,
   tableCell,
   tableSize,
   truthCell,
   UNDECIDABLE,
+  unlessAbsent,
 } from '../vectors';
 import { trimSpaces } from './text';
 
@@ -42,11 +58,30 @@ function sameText(a: u64, b: u64): bool {
   return cellLength(a) === cellLength(b) && sameBytes(cellPointer(a), cellPointer(b), cellLength(a));
 }
 
+/** A constant of up to 16 bytes stays in a register. */
+function matchShortText(texts: usize, wanted: u64, isEqual: bool, rows: usize, count: i32, out: usize): void {
+  const bytes = v128.load(cellPointer(wanted));
+  const length = cellLength(wanted);
+  const mask = (1 << length) - 1;
+  for (let index = 0; index < count; index++) {
+    const row = rowAt(rows, index);
+    const text = cellOf(texts, row);
+    const differences =
+      (i8x16.bitmask(i8x16.ne(v128.load(cellPointer(text)), bytes)) & mask) | (cellLength(text) ^ length);
+    setCell(out, row, unlessAbsent(text, truthCell((differences === 0) === isEqual)));
+  }
+}
+
 export function compareTexts(node: Node, rows: usize, count: i32, out: usize): void {
   const lefts = argumentOf(node, 0, rows, count);
   const rights = argumentOf(node, 1, rows, count);
   const orders = node.option;
   const needsOrder = orders !== Order.Equal && orders !== (Order.Less | Order.Greater);
+  const constant = constantOf(node.argument(1));
+  if (!needsOrder && !isAbsent(constant) && cellLength(constant) <= <i32>VECTOR_BYTES) {
+    matchShortText(lefts, constant, orders === Order.Equal, rows, count, out);
+    return;
+  }
   for (let index = 0; index < count; index++) {
     const row = rowAt(rows, index);
     const a = cellOf(lefts, row);
@@ -54,7 +89,7 @@ export function compareTexts(node: Node, rows: usize, count: i32, out: usize): v
     const difference = needsOrder
       ? compareBytes(cellPointer(a), cellLength(a), cellPointer(b), cellLength(b))
       : <i32>!sameText(a, b);
-    setCell(out, row, select<u64>(NULL_CELL, truthCell(isIn(orders, difference)), isAbsent(a) || isAbsent(b)));
+    setCell(out, row, unlessAbsent(a, unlessAbsent(b, truthCell(isIn(orders, difference)))));
   }
 }
 
@@ -70,10 +105,37 @@ function compareNumber(a: u64, b: u64, orders: i32): u64 {
   return readSmallPair(a, b) ? truthCell(isIn(orders, pairFirst - pairSecond)) : compareWideNumbers(a, b, orders);
 }
 
+/** Compares the rows that hold plain integers. Lists the others in `others`, and returns how many they are. */
+function compareIntegers(
+  values: usize,
+  limit: i64,
+  orders: i32,
+  rows: usize,
+  count: i32,
+  out: usize,
+  others: usize,
+): i32 {
+  let left = 0;
+  for (let index = 0; index < count; index++) {
+    const row = rowAt(rows, index);
+    const cell = cellOf(values, row);
+    const value = cellKind(cell) === CellKind.Integer ? load<i64>(cellPointer(cell)) : shortInteger(cell);
+    if (value < 0) setRow(others, left++, row);
+    else setCell(out, row, truthCell(((orders >> (<i32>(value >= limit) + <i32>(value > limit))) & 1) !== 0));
+  }
+  return left;
+}
+
 export function compareNumbers(node: Node, rows: usize, count: i32, out: usize): void {
   const lefts = argumentOf(node, 0, rows, count);
   const rights = argumentOf(node, 1, rows, count);
   const orders = node.option;
+  const constant = constantOf(node.argument(1));
+  if (cellKind(constant) === CellKind.Integer) {
+    const others = lendVector();
+    count = compareIntegers(lefts, load<i64>(cellPointer(constant)), orders, rows, count, out, others);
+    rows = others;
+  }
   for (let index = 0; index < count; index++) {
     const row = rowAt(rows, index);
     setResult(out, row, compareNumber(cellOf(lefts, row), cellOf(rights, row), orders));

@@ -1,12 +1,22 @@
 // SQL's `like`. The pieces between `%` signs have fixed numbers of characters, so taking the earliest match of each in
 // turn is always right, and nothing backtracks.
 import { ANY_CHARACTER, LetterCase } from '../../../abi/expressions';
-import { cellLength, cellPointer, isNull, NULL_CELL } from '../../rows/cells';
+import { VECTOR_BYTES } from '../../memory/vectors';
+import { cellLength, cellPointer, isNull } from '../../rows/cells';
 import { byteAt } from '../../scan/bytes';
-import { CASE_GROWTH, findBytes, isContinuation, nextCharacter, previousCharacter, writeInCase } from '../characters';
+import {
+  CASE_GROWTH,
+  findBytes,
+  isContinuation,
+  nextCharacter,
+  possibleStarts,
+  previousCharacter,
+  sameBytes,
+  writeInCase,
+} from '../characters';
 import { argumentOf, option, table } from '../evaluate';
 import { startDraft } from '../results';
-import { cellEnd, cellOf, isAbsent, Node, rowAt, setCell, tableCell, tableSize, truthCell } from '../vectors';
+import { cellEnd, cellOf, Node, rowAt, setCell, tableCell, tableSize, truthCell, unlessAbsent } from '../vectors';
 
 /** The end of the piece if it stands at `from`, or else 0. */
 function matchAt(piece: u64, from: usize, end: usize): usize {
@@ -71,11 +81,25 @@ export function isSearch(node: Node): bool {
 
 export function search(node: Node, rows: usize, count: i32, out: usize): void {
   const texts = argumentOf(node, 0, rows, count);
-  const wanted = tableCell(node.table, 1);
+  const wanted = cellPointer(tableCell(node.table, 1));
+  const length = <usize>cellLength(tableCell(node.table, 1));
+  const first = v128.load8_splat(wanted);
+  const last = v128.load8_splat(wanted + length - 1);
   for (let index = 0; index < count; index++) {
     const row = rowAt(rows, index);
     const text = cellOf(texts, row);
-    const found = findBytes(cellPointer(text), cellEnd(text), cellPointer(wanted), cellLength(wanted));
-    setCell(out, row, select<u64>(NULL_CELL, truthCell(found !== 0), isAbsent(text)));
+    const start = cellPointer(text);
+    // Most texts are short and have no place where both ends fit, which shows with no loop.
+    const places = <i64>cellLength(text) - <i64>length + 1;
+    let isFound = false;
+    if (<u64>places > 2 * <u64>VECTOR_BYTES) {
+      isFound = findBytes(start, cellEnd(text), wanted, length) !== 0;
+    } else {
+      const later = possibleStarts(start + VECTOR_BYTES, length, first, last) << (<i32>VECTOR_BYTES);
+      let starts = (possibleStarts(start, length, first, last) | later) & <i32>(((<u64>1) << (<u64>places)) - 1);
+      while (starts !== 0 && !sameBytes(start + <usize>ctz(starts), wanted, length)) starts &= starts - 1;
+      isFound = starts !== 0;
+    }
+    setCell(out, row, unlessAbsent(text, truthCell(isFound)));
   }
 }

@@ -1,26 +1,28 @@
 // Functions of text. Positions and lengths count characters, from 1.
-import { LetterCase } from '../../../abi/expressions';
+import { LetterCase, Op } from '../../../abi/expressions';
 import { copyShort } from '../../memory/byte-buffer';
 import { VECTOR_BYTES } from '../../memory/vectors';
-import { cellLength, cellPointer, isNull, NULL_CELL } from '../../rows/cells';
+import { cellLength, cellPointer, isNull, NULL_CELL, textCell } from '../../rows/cells';
 import { findNonAscii } from '../../scan/bytes';
 import { isUtf8 } from '../../scan/encoding';
 import {
   CASE_GROWTH,
+  changeAscii,
   characterAt,
   findBytes,
+  firstLetterToChange,
   isAnySpace,
   isWhiteSpace,
   nextCharacter,
   previousCharacter,
   writeInCase,
 } from '../characters';
-import { option } from '../evaluate';
+import { argumentOf, option } from '../evaluate';
 import { normalizeText } from '../host';
 import { READ, readWhole, wholeValue } from '../numbers/read';
 import { writeSmall } from '../numbers/small';
 import { addToDraft, checkLength, endText, finishDraft, results, startDraft } from '../results';
-import { cellEnd, EMPTY_CELL, MISFIT, spanCell } from '../vectors';
+import { cellEnd, cellOf, EMPTY_CELL, MISFIT, Node, rowAt, setCell, spanCell } from '../vectors';
 
 /** As a signed byte, the highest that continues a character. */
 const LAST_CONTINUATION: i8 = -65;
@@ -39,19 +41,25 @@ export function concat(a: u64, b: u64, c: u64): u64 {
   return spanCell(start, append(append(append(start, a), b), c));
 }
 
-// @inline
-function withCase(text: u64, letterCase: LetterCase): u64 {
-  if (isNull(text)) return text;
-  const start = results.take(<usize>cellLength(text) * CASE_GROWTH);
-  return endText(start, writeInCase(cellPointer(text), cellEnd(text), start, letterCase));
-}
-
-export function lower(text: u64, _: u64, __: u64): u64 {
-  return withCase(text, LetterCase.Lower);
-}
-
-export function upper(text: u64, _: u64, __: u64): u64 {
-  return withCase(text, LetterCase.Upper);
+/** `lower` and `upper`. Short ASCII text, which most is, takes one vector and a place set aside for it. */
+export function changeCases(node: Node, rows: usize, count: i32, out: usize): void {
+  const texts = argumentOf(node, 0, rows, count);
+  const letterCase = node.op === Op.Upper ? LetterCase.Upper : LetterCase.Lower;
+  const firstLetter = firstLetterToChange(letterCase);
+  let place = results.take(<usize>count * VECTOR_BYTES);
+  for (let index = 0; index < count; index++, place += VECTOR_BYTES) {
+    const row = rowAt(rows, index);
+    const text = cellOf(texts, row);
+    const length = cellLength(text);
+    const bytes = v128.load(cellPointer(text));
+    if (length <= <i32>VECTOR_BYTES && (i8x16.bitmask(bytes) & ((1 << length) - 1)) === 0) {
+      v128.store(place, changeAscii(bytes, firstLetter));
+      setCell(out, row, textCell(place, length));
+    } else {
+      const start = results.take(<usize>length * CASE_GROWTH);
+      setCell(out, row, endText(start, writeInCase(cellPointer(text), cellEnd(text), start, letterCase)));
+    }
+  }
 }
 
 // @inline
@@ -106,7 +114,7 @@ export function lengthOf(text: u64, _: u64, __: u64): u64 {
   return writeSmall(countCharacters(cellPointer(text), cellEnd(text)));
 }
 
-function skipCharacters(from: usize, end: usize, count: i32): usize {
+export function skipCharacters(from: usize, end: usize, count: i32): usize {
   let at = findNonAscii(from, min(end, from + <usize>count));
   for (let left = count - <i32>(at - from); left > 0 && at < end; left--) at = nextCharacter(at, end);
   return at;
@@ -142,25 +150,4 @@ export function replace(text: u64, wanted: u64, replacement: u64): u64 {
   }
   addToDraft(at, end);
   return finishDraft();
-}
-
-/** With an empty separator, each character is a part. */
-export function splitPart(text: u64, separator: u64, position: u64): u64 {
-  const status = readWhole(position);
-  if (status !== READ) return status;
-  if (wholeValue < 1) return MISFIT;
-  const end = cellEnd(text);
-  const length = <usize>cellLength(separator);
-  let start = cellPointer(text);
-  if (length === 0) {
-    start = skipCharacters(start, end, wholeValue - 1);
-    return spanCell(start, skipCharacters(start, end, 1));
-  }
-  for (let left = wholeValue - 1; ; left--) {
-    const found = findBytes(start, end, cellPointer(separator), length);
-    if (left === 0) return spanCell(start, found === 0 ? end : found);
-    if (found === 0) break;
-    start = found + length;
-  }
-  return NULL_CELL;
 }

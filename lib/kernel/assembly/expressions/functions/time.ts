@@ -1,4 +1,5 @@
 // The hour and the weekday of a time, in the job's zone.
+import { Op } from '../../../abi/expressions';
 import { MIN_DAY, ValueFault } from '../../../abi/values';
 import { isNull, NULL_CELL } from '../../rows/cells';
 import { DAY_SECONDS, FIRST_SECOND, HOUR_SECONDS, lastClock, noteClock, weekdayOf } from '../../values/calendar';
@@ -17,7 +18,8 @@ function partOf(time: u64, isHour: bool): u64 {
 }
 
 /** `time.format` describes the time column. Any other is tried without it first. */
-export function timePart(isHour: bool, node: Node, rows: usize, count: i32, out: usize): void {
+export function timePart(node: Node, rows: usize, count: i32, out: usize): void {
+  const isHour = node.op === Op.Hour;
   const times = argumentOf(node, 0, rows, count);
   if (node.option === 0) {
     const unread = lendVector();

@@ -7,7 +7,7 @@ import { cellKind, cellLength, cellPointer } from '../../rows/cells';
 import { byteAt } from '../../scan/bytes';
 import { MINUS, POINT, ZERO } from '../../values/characters';
 import { decimalMark } from '../../values/decimal';
-import { countDigits, digitsValue, powerOfTen } from '../../values/digits';
+import { countDigits, digitsValue, powerOfTen, shortValue } from '../../values/digits';
 import { endText, results } from '../results';
 import { hasKind, withKind } from '../vectors';
 
@@ -41,6 +41,17 @@ export function placesOf(cell: u64): i32 {
   return cellKind(cell) === CellKind.Decimal ? load<i32>(cellPointer(cell), DECIMAL_PLACES) : 0;
 }
 
+/** The value of a text of up to eight digits and nothing else, or else -1. */
+// @inline
+export function shortInteger(cell: u64): i64 {
+  // Any other kind of cell looks too long, and so does a null once 1 is taken from it.
+  const length = <u32>((hasKind(cell, InnerKind.Number) ? withKind(cell, CellKind.Text) : cell) >> 32);
+  if (length - 1 >= 8) return -1;
+  const digits = (load<u64>(cellPointer(cell)) ^ 0x3030303030303030) << (<u64>(64 - 8 * length));
+  if (((digits | (digits + 0x7676767676767676)) & 0x8080808080808080) !== 0) return -1;
+  return <i64>shortValue(cellPointer(cell), length);
+}
+
 function readFraction(cell: u64, point: usize, wholeDigits: i32, places: i32): bool {
   if (byteAt(point) !== POINT || places === 0 || wholeDigits + places > SMALL_DIGITS) return false;
   if (countDigits(point + 1, places) !== places) return false;
@@ -53,8 +64,13 @@ function readFraction(cell: u64, point: usize, wholeDigits: i32, places: i32): b
 /** False for a longer number, and for one that is not written plainly. */
 // @inline
 export function readSmall(cell: u64): bool {
-  const pointer = cellPointer(cell);
   smallPlaces = 0;
+  smallValue = cellKind(cell) === CellKind.Integer ? load<i64>(cellPointer(cell)) : shortInteger(cell);
+  return <u64>smallValue < <u64>SMALL_LIMIT || readOtherSmall(cell);
+}
+
+function readOtherSmall(cell: u64): bool {
+  const pointer = cellPointer(cell);
   if (isBinary(cell)) {
     smallValue = load<i64>(pointer);
     smallPlaces = placesOf(cell);
