@@ -5,6 +5,7 @@
 import { floatText, shortestSingle } from '../formats/parquet/floats.js';
 
 const DAY_SECONDS = 86_400;
+const TICKS_PER_SECOND = Array.from({ length: 10 }, (_, scale) => 10 ** scale);
 
 export function dateText(day: number): string {
   const date = new Date(day * DAY_SECONDS * 1000);
@@ -17,7 +18,7 @@ export function dateText(day: number): string {
 
 /** The whole seconds in `ticks`, which have `scale` decimal places, rounded down. */
 export function secondsOfTicks(ticks: number | bigint, scale: number): number {
-  if (typeof ticks === 'number') return (ticks - (((ticks % 10 ** scale) + 10 ** scale) % 10 ** scale)) / 10 ** scale;
+  if (typeof ticks === 'number') return Math.floor(ticks / (TICKS_PER_SECOND[scale] as number));
   const perSecond = 10n ** BigInt(scale);
   return Number(ticks / perSecond) - (ticks % perSecond < 0n ? 1 : 0);
 }

@@ -47,10 +47,26 @@ function longType(): AvroType {
   return avro.types.LongType.__with({ ...methods, fromBuffer: readLong }, true);
 }
 
+/** The library's cursor in a block, and the methods of its types that take one. */
+interface Tap {
+  isValid(): boolean;
+}
+type Decoder = AvroType & Record<'_read' | '_skip', (tap: Tap) => unknown>;
+
 /** The library's own way to leave fields out is a second schema, which cannot share names with the first. */
 function skipping(type: AvroType): AvroType {
-  const skip = (tap: unknown): void => (type as unknown as { _skip(tap: unknown): void })._skip(tap);
-  return Object.create(type, { _read: { value: skip } });
+  return Object.create(type, { _read: { value: (tap: Tap) => (type as Decoder)._skip(tap) } });
+}
+
+/** The library reads as many items as a list claims, however far past its block that goes. */
+function withinBlock(type: AvroType): AvroType {
+  const checking = (method: '_read' | '_skip') => ({
+    value(tap: Tap): unknown {
+      if (!tap.isValid()) throw new RangeError('a list runs past its block');
+      return (type as Decoder)[method](tap);
+    },
+  });
+  return Object.create(type, { _read: checking('_read'), _skip: checking('_skip') });
 }
 
 export function skipped(field: SchemaField): SchemaField {
@@ -61,7 +77,7 @@ const annotations = new WeakMap<AvroType, SchemaObject>();
 
 /** The schema of a type that has a `logicalType`. */
 export function annotationOf(type: AvroType): SchemaObject | undefined {
-  return annotations.get(type);
+  return annotations.get(type) ?? annotations.get(Object.getPrototypeOf(type));
 }
 
 /** With `wrapUnions`, a union's value says which branch it took. Without, it does so only if that is in doubt. */
@@ -69,9 +85,14 @@ export function typeOfSchema(schema: Schema, wrapUnions: boolean): AvroType {
   const registry = { long: longType() };
   const parse = (part: Schema, options: object): AvroType => avro.Type.forSchema(part as avro.Schema, options);
   const typeHook = (given: unknown, options: object): AvroType | undefined => {
-    if (typeof given !== 'object' || given === null || Array.isArray(given)) return undefined;
+    if (typeof given !== 'object' || given === null || Array.isArray(given) || avro.Type.isType(given))
+      return undefined;
     const part = given as SchemaObject;
     if (part.isSkipped) return skipping(parse(part.type, options));
+    const inner = part.type === 'array' ? 'items' : part.type === 'map' ? 'values' : undefined;
+    if (inner && !avro.Type.isType(part[inner])) {
+      return parse({ type: part.type, [inner]: withinBlock(parse(part[inner] as Schema, options)) }, options);
+    }
     // Only a reader's schema needs defaults, and writers often get them wrong.
     if (part.fields?.some((field) => 'default' in field)) {
       return parse({ ...part, fields: part.fields.map(({ name, type }) => ({ name, type })) }, options);

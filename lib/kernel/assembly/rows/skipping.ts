@@ -2,11 +2,13 @@
 import { BATCH_ROWS, CELL_BYTES } from '../../abi/cells';
 import { MIN_DAY } from '../../abi/values';
 import { KEY_ENTRY_BYTES, KEY_STAMP_OFFSET } from '../../abi/views';
+import { keepLoads } from '../aggregate/prefetch';
 import { murmur, secondHalf } from '../kinds/parts/murmur';
 import { cellAddress, cellLength, cellPointer, NULL_CELL } from './cells';
 
 const KEPT_ROWS = memory.data(BATCH_ROWS * sizeof<u16>() + sizeof<u16>(), 16);
 const SECOND_HASH_OFFSET = 8;
+const PREFETCHED: u32 = 128;
 
 // @inline
 function isSkipped(skipped: usize, row: u32): u32 {
@@ -91,13 +93,28 @@ function stampOf(entry: usize): u32 {
   return load<u32>(entry, KEY_STAMP_OFFSET);
 }
 
+// @inline
+function homeOf(table: usize, slotCount: u32, entry: usize): usize {
+  return table + <usize>(((load<u64>(entry) >> 32) * slotCount) >> 32) * KEY_ENTRY_BYTES;
+}
+
+/** Loads the first slots of the next few entries, so that their cache misses overlap. */
+// @inline
+function prefetchSlots(table: usize, slotCount: u32, entries: usize, count: u32): void {
+  let total: usize = 0;
+  for (let index: u32 = 0; index < min(count, PREFETCHED); index++) {
+    total += load<usize>(homeOf(table, slotCount, entries + index * KEY_ENTRY_BYTES));
+  }
+  keepLoads(total);
+}
+
 /** The slot that has the entry's key, or else the empty one where it belongs. The table is never full. */
 // @inline
 function slotOf(table: usize, slotCount: u32, entry: usize): usize {
   const first = load<u64>(entry);
   const second = load<u32>(entry, SECOND_HASH_OFFSET);
   const end = table + slotCount * KEY_ENTRY_BYTES;
-  let slot = table + <usize>(((first >> 32) * slotCount) >> 32) * KEY_ENTRY_BYTES;
+  let slot = homeOf(table, slotCount, entry);
   while (stampOf(slot) !== 0 && (load<u64>(slot) !== first || load<u32>(slot, SECOND_HASH_OFFSET) !== second)) {
     slot += KEY_ENTRY_BYTES;
     if (slot === end) slot = table;
@@ -108,7 +125,8 @@ function slotOf(table: usize, slotCount: u32, entry: usize): usize {
 /** Raises each entry's key to its stamp, and returns how many keys were new. Those are added only if `adds`. */
 export function stampKeys(table: usize, slotCount: u32, entries: usize, count: u32, adds: bool): u32 {
   let added: u32 = 0;
-  for (let entry = entries, end = entries + count * KEY_ENTRY_BYTES; entry < end; entry += KEY_ENTRY_BYTES) {
+  for (let index: u32 = 0, entry = entries; index < count; index++, entry += KEY_ENTRY_BYTES) {
+    if (index % PREFETCHED === 0) prefetchSlots(table, slotCount, entry, count - index);
     if (stampOf(entry) === 0) continue;
     const slot = slotOf(table, slotCount, entry);
     const before = stampOf(slot);
@@ -122,6 +140,7 @@ export function stampKeys(table: usize, slotCount: u32, entries: usize, count: u
 /** Skips the rows whose keys have a greater stamp in the table than in `entries`. */
 export function skipKeys(table: usize, slotCount: u32, entries: usize, count: u32, skipped: usize, first: u32): void {
   for (let row: u32 = 0; row < count; row++, entries += KEY_ENTRY_BYTES) {
+    if (row % PREFETCHED === 0) prefetchSlots(table, slotCount, entries, count - row);
     skipIf(skipped, first + row, stampOf(slotOf(table, slotCount, entries)) > stampOf(entries));
   }
 }

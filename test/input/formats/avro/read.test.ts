@@ -20,6 +20,7 @@ test.each([
   [['null', { type: 'long', 'connect.name': 'id' }], 9007199254740993n, '9007199254740993'],
   [['null', 'string'], null, ''],
   [['null', 'int', 'string'], 'Köln', 'Köln'],
+  [{ type: 'array', items: { type: 'int', logicalType: 'date' } }, [20513], '2026-03-01'],
   ['boolean', false, 'false'],
   ['float', 0.1, '0.1'],
   ['double', 17850, '17850.0'],
@@ -133,6 +134,16 @@ test.each([
     'it fails its checksum',
     Buffer.from(
       avroFile(EVENT, events(9), { codec: 'snappy' }).toString('latin1').replace('note 3', 'note 4'),
+      'latin1',
+    ),
+  ],
+  [
+    'a list runs past its block',
+    // The long is read as the length of a list.
+    Buffer.from(
+      avroFile(record('row', { id: { type: 'long', doc: '123456789' } }), [{ id: 2 ** 31 }])
+        .toString('latin1')
+        .replace('"long","doc":"123456789"', '"array","items":"double"'),
       'latin1',
     ),
   ],

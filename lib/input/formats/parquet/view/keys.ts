@@ -27,14 +27,18 @@ class KeyTable {
   #slots = 0;
   #slotCount = 0;
 
-  constructor(private readonly engine: Engine) {}
+  /** A table that is far below `maxKeys` is kept emptier, which makes a key quicker to find. */
+  constructor(
+    private readonly engine: Engine,
+    private readonly maxKeys: number,
+  ) {}
 
   /** Makes room for `count` more keys. */
   reserve(count: number): void {
     const needed = Math.ceil((this.keyCount + count) / MAX_LOAD) + 1;
     if (needed <= this.#slotCount) return;
     const { allocate, release, stampKeys } = this.engine.exports;
-    const slotCount = Math.max(needed, Math.min(2 * this.#slotCount, MAX_KEYS / MAX_LOAD));
+    const slotCount = Math.max(needed, Math.min(2 * needed, this.maxKeys / MAX_LOAD) | 0);
     const slots = allocate(slotCount * KEY_ENTRY_BYTES);
     this.engine.span(slots, slotCount * KEY_ENTRY_BYTES).fill(0);
     stampKeys(slots, slotCount, this.#slots, this.#slotCount, true);
@@ -95,7 +99,7 @@ export class KeyDeletes {
       // The deletes do not fit, so the table holds the object's own keys, and the deletes stream past it.
       this.release((other) => other === scope);
       for (const groups of portions(part.groups, maxKeys)) {
-        const table = new KeyTable(this.reader.engine);
+        const table = new KeyTable(this.reader.engine, maxKeys);
         table.reserve(totalRows(groups));
         await this.#hash({ ...part, groups }, key, UNDELETED, (entries, count) => table.stamp(entries, count, true));
         await this.#load(part, own, table, false);
@@ -113,7 +117,7 @@ export class KeyDeletes {
   }
 
   async #tableOf(part: FilePart, scope: string, files: readonly KeyFile[], maxKeys: number): Promise<KeyTable> {
-    const table = this.#tables.get(scope) ?? new KeyTable(this.reader.engine);
+    const table = this.#tables.get(scope) ?? new KeyTable(this.reader.engine, maxKeys);
     this.#tables.set(scope, table);
     const missing = files.filter(({ location }) => !table.files.has(location));
     if (table.keyCount > 0 && table.keyCount + totalRows(missing) > maxKeys) {
