@@ -12,10 +12,25 @@ export { DataError, ServiceError, SketchtreeError, TransientError, UsageError } 
 export type { Cell, Column, Row, Table } from './common/table.js';
 export { type CountOptions, count } from './drivers/local/count.js';
 export type { Progress } from './drivers/local/driver.js';
-export { overlapRemote, queryRemote, retentionRemote } from './drivers/remote/questions/ask.js';
+export {
+  frequencyRemote,
+  growthRemote,
+  overlapRemote,
+  queryRemote,
+  retentionRemote,
+} from './drivers/remote/questions/ask.js';
 export { type Job, type JobFile, loadJob, parseJob } from './job/job.js';
 export type { Answer, Explanation } from './query/answer/answer.js';
-export type { NamedSet, OverlapOptions, QueryOptions, RetentionOptions } from './query/options.js';
+export { frequency } from './query/frequency.js';
+export { growth } from './query/growth.js';
+export type {
+  FrequencyOptions,
+  GrowthOptions,
+  NamedSet,
+  OverlapOptions,
+  QueryOptions,
+  RetentionOptions,
+} from './query/options.js';
 export { overlap } from './query/overlap.js';
 export { query } from './query/query.js';
 export { retention } from './query/retention.js';

@@ -3,7 +3,9 @@ import metadata from '../../package.json' with { type: 'json' };
 import { quote, UsageError } from '../common/errors.js';
 import { compactCommand } from './commands/compact.js';
 import { countCommand } from './commands/count.js';
+import { frequencyCommand } from './commands/frequency.js';
 import { gcCommand } from './commands/gc.js';
+import { growthCommand } from './commands/growth.js';
 import { initCommand } from './commands/init.js';
 import { mergeCommand } from './commands/merge.js';
 import { overlapCommand } from './commands/overlap.js';
@@ -23,6 +25,8 @@ const COMMANDS: (() => Command)[] = [
   queryCommand,
   overlapCommand,
   retentionCommand,
+  growthCommand,
+  frequencyCommand,
   mergeCommand,
   reportCommand,
   statusCommand,

@@ -1,7 +1,8 @@
-/** What the commands query, overlap and retention have in common. */
-import type { Command } from 'commander';
+/** What the commands that ask a question of the store have in common. */
+import { type Command, Option } from 'commander';
 import { quote } from '../common/errors.js';
 import { describeBytes, grouped, plural } from '../common/numbers.js';
+import { WEEK_STARTS } from '../job/schema.js';
 import type { Answer, Explanation } from '../query/answer/answer.js';
 import type { Scope } from '../query/options.js';
 import { withDayRange, withOutput } from './options.js';
@@ -13,9 +14,19 @@ export interface QuestionFlags extends Scope, OutputOptions {
   remote?: boolean;
 }
 
+export function weekStartOption(): Option {
+  const description = "the first day of a week; by default the job's, or else monday";
+  return new Option('--week-start <day>', description).choices(WEEK_STARTS);
+}
+
+export function scopeOf({ from, to, where, weekStart }: QuestionFlags): Scope {
+  return { from, to, where, weekStart };
+}
+
 export function withQuestion(command: Command): Command {
   withDayRange(command.argument('<job>', 'the job file'))
     .option('--where <filter>', "keep events that match this SQL, such as \"country in ('FR', 'DE')\"")
+    .addOption(weekStartOption())
     .option('--explain', 'say on standard error what was read')
     .option('--remote', 'ask the deployed query function');
   return withOutput(command);

@@ -4,6 +4,7 @@ import { optional, relativeError, required, text } from '../common/shape.js';
 import { MAX_DIMENSIONS, MAX_GRAINS } from '../kernel/abi/aggregate.js';
 import { METRIC_KINDS, type MetricField } from '../metrics/index.js';
 import { INPUT_FORMATS } from './input-options.js';
+import { WEEK_STARTS } from './schema.js';
 
 const MAX_ROLLUPS = MAX_GRAINS - 1;
 const MAX_NULLS = 64;
@@ -56,6 +57,7 @@ export const jobFileShape = z.strictObject({
       zone: optional(text, 'The IANA zone that days are cut in. Default UTC.'),
       format: optional(text, 'How times are written. Detected when absent.'),
       writtenIn: optional(text, 'The IANA zone of times that name none. Default: time.zone.'),
+      weekStart: optional(z.enum(WEEK_STARTS), 'The first day of a week, in answers. Default monday.'),
     }),
   ),
   derive: optional(z.record(text, text), 'New columns, each made by an expression, by name.'),

@@ -145,6 +145,7 @@ export function parseJob(json: unknown, baseFolder: string = process.cwd()): Job
     store: storeLocation(file.store, baseFolder),
     time: timeOf(file, schema.zone),
     schema,
+    ...(file.time?.weekStart && { weekStart: file.time.weekStart }),
     rollups: rollupsOf(file, dimensions),
     overlaps: overlapsOf(file, schema, dimensions),
     schedule: { at: file.schedule?.at ?? '04:00', lookBackDays: file.schedule?.lookBackDays ?? 0 },

@@ -1,8 +1,13 @@
 import type { Metric } from '../metrics/index.js';
 import type { Location } from '../storage/storage.js';
 
-/** What rows can be grouped by besides their dimensions. */
+/** The periods whose names no dimension or metric may take. */
 export const PERIODS = ['day', 'week', 'month'] as const;
+/** What rows can be grouped by besides their dimensions. A dimension named `quarter` or `year` hides that period. */
+export const ALL_PERIODS = [...PERIODS, 'quarter', 'year'] as const;
+
+export const WEEK_STARTS = ['monday', 'sunday', 'saturday'] as const;
+export type WeekStart = (typeof WEEK_STARTS)[number];
 
 export interface Dimension {
   name: string;
@@ -27,4 +32,6 @@ export interface Dataset {
   name: string;
   store: Location;
   schema: Schema;
+  /** Monday when absent. No batch depends on it, so it lies outside all that a fingerprint covers. */
+  weekStart?: WeekStart;
 }

@@ -3,7 +3,7 @@
 import { isDay } from '../common/days.js';
 import { quote, suggest, UsageError } from '../common/errors.js';
 import { conditionOf, errorAt, type Filter, operandsOf, parseFilter, predicatesWithin } from '../expressions/index.js';
-import { PERIODS, type Schema } from '../job/schema.js';
+import { ALL_PERIODS, type Schema, type WeekStart } from '../job/schema.js';
 import { DEFAULT_DISTINCT_TYPE, type DistinctMetric, isDistinct, keepsIds, type Metric } from '../metrics/index.js';
 import { isPeriod } from './calendar/periods.js';
 import type { Grouping } from './merge/spec.js';
@@ -12,13 +12,13 @@ function dimensionNames({ dimensions }: Schema): string[] {
   return dimensions.map(({ name }) => name);
 }
 
-export function groupingsOf(schema: Schema, by: readonly string[]): Grouping[] {
+export function groupingsOf(schema: Schema, by: readonly string[], weekStart?: WeekStart): Grouping[] {
   const dimensions = dimensionNames(schema);
   return [...new Set(by)].map((name) => {
-    if (isPeriod(name)) return { name, period: name };
     if (dimensions.includes(name)) return { name };
+    if (isPeriod(name)) return { name, period: name, weekStart };
     throw new UsageError(
-      `--by: the job has no dimension ${quote(name)}. ${suggest(name, [...dimensions, ...PERIODS])}`,
+      `--by: the job has no dimension ${quote(name)}. ${suggest(name, [...dimensions, ...ALL_PERIODS])}`,
     );
   });
 }
@@ -44,6 +44,14 @@ export function metricToIntersect(schema: Schema, name: string | undefined): Dis
   if (metric) return metric;
   throw new UsageError(
     `This question needs a distinct count, and the job has none. Add a metric of type "${DEFAULT_DISTINCT_TYPE}".`,
+  );
+}
+
+/** `asker` is the question or flag that follows single ids. */
+export function checkKeepsIds(stored: Metric, asker: string, advice = 'That keeps no ids to follow.'): Metric {
+  if (keepsIds(stored)) return stored;
+  throw new UsageError(
+    `${asker} needs a ${DEFAULT_DISTINCT_TYPE} metric, and ${quote(stored.name)} is stored as ${stored.type}. ${advice}`,
   );
 }
 

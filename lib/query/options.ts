@@ -2,7 +2,7 @@ import * as z from 'zod/mini';
 import { checkDay, type Day } from '../common/days.js';
 import { UsageError } from '../common/errors.js';
 import { checkShape } from '../common/shape.js';
-import { PERIODS } from '../job/schema.js';
+import { ALL_PERIODS, WEEK_STARTS, type WeekStart } from '../job/schema.js';
 
 /** Which events a question is about. */
 export interface Scope {
@@ -12,6 +12,8 @@ export interface Scope {
   to?: Day;
   /** A filter over dimensions and `day`, in a subset of SQL. */
   where?: string;
+  /** The first day of a week. By default the job's `time.weekStart`, or else Monday. */
+  weekStart?: WeekStart;
 }
 
 export interface NamedSet {
@@ -22,14 +24,16 @@ export interface NamedSet {
 }
 
 export interface QueryOptions extends Scope {
-  /** Dimensions, and `day`, `week` or `month`. */
+  /** Dimensions, and `day`, `week`, `month`, `quarter` or `year`. */
   by?: string[];
   /** All of them by default. */
   metrics?: string[];
   /** Keep only this many rows: those in which the first metric is largest. */
   top?: number;
-  /** Let each row cover this many days (or weeks or months, as `by` says), ending with its own. */
+  /** Let each row cover this many days (or other periods, as `by` says), ending with its own. */
   window?: number;
+  /** Let each row cover all from `from` up to the end of its own period. */
+  cumulative?: boolean;
   sets?: NamedSet[];
   /** Combines `sets` with `|`, `&`, `-` and brackets. */
   expr?: string;
@@ -47,17 +51,42 @@ export interface OverlapOptions extends Scope {
 }
 
 export interface RetentionOptions extends Scope {
-  by: 'day' | 'week' | 'month';
+  by: 'day' | 'week' | 'month' | 'quarter' | 'year';
   /** The first Theta metric by default, or else the first distinct one. */
   metric?: string;
+  /** Keep in a cohort only the ids that no earlier period would have put in one. */
+  new?: boolean;
+  /** A filter for the events that put an id in a cohort. */
+  start?: string;
+  /** A filter for the events that count as coming back. */
+  return?: string;
 }
+
+export interface GrowthOptions extends Scope {
+  /** Exactly one period, and any dimensions. `week` by default. */
+  by?: string[];
+  /** The first Theta or tuple metric by default. */
+  metric?: string;
+}
+
+export interface FrequencyOptions extends Scope {
+  /** Dimensions and periods. */
+  by?: string[];
+  /** The first tuple metric by default, or else the first Theta one. */
+  metric?: string;
+  /** A row for each of these whole numbers. By default 1, 2, 5 and 10. */
+  atLeast?: number[];
+}
+
+export const DEFAULT_AT_LEAST = [1, 2, 5, 10];
 
 const MAX_SETS = 64;
 
 const text = z.optional(z.string());
 const names = z.optional(z.array(z.string()));
 const top = z.optional(z.int().check(z.gte(1)));
-const scope = { from: text, to: text, where: text };
+const flag = z.optional(z.boolean());
+const scope = { from: text, to: text, where: text, weekStart: z.optional(z.enum(WEEK_STARTS)) };
 
 export const queryOptions: z.ZodMiniType<QueryOptions> = z.strictObject({
   ...scope,
@@ -65,11 +94,12 @@ export const queryOptions: z.ZodMiniType<QueryOptions> = z.strictObject({
   metrics: names,
   top,
   window: z.optional(z.int().check(z.gte(1))),
+  cumulative: flag,
   sets: z.optional(
     z.array(z.strictObject({ name: z.string(), where: text, metric: text })).check(z.maxLength(MAX_SETS)),
   ),
   expr: text,
-  sketches: z.optional(z.boolean()),
+  sketches: flag,
 });
 
 export const overlapOptions: z.ZodMiniType<OverlapOptions> = z.strictObject({
@@ -81,8 +111,20 @@ export const overlapOptions: z.ZodMiniType<OverlapOptions> = z.strictObject({
 
 export const retentionOptions: z.ZodMiniType<RetentionOptions> = z.strictObject({
   ...scope,
-  by: z.enum(PERIODS),
+  by: z.enum(ALL_PERIODS),
   metric: text,
+  new: flag,
+  start: text,
+  return: text,
+});
+
+export const growthOptions: z.ZodMiniType<GrowthOptions> = z.strictObject({ ...scope, by: names, metric: text });
+
+export const frequencyOptions: z.ZodMiniType<FrequencyOptions> = z.strictObject({
+  ...scope,
+  by: names,
+  metric: text,
+  atLeast: z.optional(z.array(z.int()).check(z.minLength(1))),
 });
 
 export function checkOptions<Options extends Scope>(shape: z.ZodMiniType<Options>, options: Options): Options {

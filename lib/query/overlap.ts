@@ -1,9 +1,8 @@
-import { quote, UsageError } from '../common/errors.js';
+import { UsageError } from '../common/errors.js';
 import type { Column } from '../common/table.js';
 import { compareText } from '../expressions/index.js';
 import type { Dataset } from '../job/schema.js';
 import type { Metric } from '../metrics/index.js';
-import { DEFAULT_DISTINCT_TYPE, keepsIds } from '../metrics/index.js';
 import { estimateSample } from '../sketches/bank.js';
 import { NO_LIMITS, sharedShare, within } from '../sketches/limits.js';
 import { type Answer, estimateColumns, textColumn } from './answer/answer.js';
@@ -13,7 +12,8 @@ import { partialPeriodWarnings } from './calendar/partial-periods.js';
 import { localQueryContext, type QueryContext } from './context.js';
 import type { Finished } from './merge/finished.js';
 import { Merge } from './merge/merge.js';
-import { filterOver, groupingsOf, metricToIntersect } from './names.js';
+import { isPeriodic } from './merge/spec.js';
+import { checkKeepsIds, filterOver, groupingsOf, metricToIntersect } from './names.js';
 import { checkOptions, type OverlapOptions, overlapOptions } from './options.js';
 import { visitPairs } from './pairs/pairs.js';
 import { Segments } from './pairs/segments.js';
@@ -29,24 +29,19 @@ export function overlap(dataset: Dataset, options: OverlapOptions): Promise<Answ
 }
 
 export async function answerOverlap(context: QueryContext, options: OverlapOptions): Promise<Answer> {
-  const { from, to, top } = checkOptions(overlapOptions, options);
+  const { from, to, top, weekStart = context.dataset.weekStart } = checkOptions(overlapOptions, options);
   const { schema } = context.dataset;
-  const by = groupingsOf(schema, [options.by]);
+  const by = groupingsOf(schema, [options.by], weekStart);
   const where = filterOver(schema, options.where);
   const declared = metricToIntersect(schema, options.metric);
   const answer = new AnswerRows(pairColumns(declared), { keyColumns: 2, top });
 
   const merge = await Merge.plan(context, { from, to, where, by, lanes: [{ metric: declared }] });
-  const metric = merge.plan.metrics[0] ?? declared;
-  if (!keepsIds(metric)) {
-    throw new UsageError(
-      `overlap needs a ${DEFAULT_DISTINCT_TYPE} metric, and ${quote(metric.name)} is stored as ${metric.type}. ` +
-        'For one pair, use query with two --set and an --expr.',
-    );
-  }
+  const advice = 'For one pair, use query with two --set and an --expr.';
+  const metric = checkKeepsIds(merge.plan.metrics[0] ?? declared, 'overlap', advice);
   await findPairs(merge.shares(), context.groupBytes, answer);
   const rows = answer.sorted();
-  const period = by[0]?.period;
+  const period = by.find(isPeriodic);
   const warnings = [
     ...merge.plan.warnings,
     ...partialPeriodWarnings(context, merge.plan, period, period ? rows.flatMap(({ a, b }) => [a, b]) : []),

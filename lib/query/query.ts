@@ -10,6 +10,7 @@ import { partialPeriodWarnings } from './calendar/partial-periods.js';
 import { Window } from './calendar/window.js';
 import { localQueryContext, type QueryContext } from './context.js';
 import { Merge } from './merge/merge.js';
+import { isPeriodic } from './merge/spec.js';
 import { filterOver, groupingsOf } from './names.js';
 import { checkOptions, type QueryOptions, queryOptions } from './options.js';
 
@@ -19,11 +20,17 @@ export function query(dataset: Dataset, options: QueryOptions = {}): Promise<Ans
 }
 
 export async function answerQuery(context: QueryContext, options: QueryOptions): Promise<Answer> {
-  const { from, to, top, sketches = false } = checkOptions(queryOptions, options);
+  const {
+    from,
+    to,
+    top,
+    sketches = false,
+    weekStart = context.dataset.weekStart,
+  } = checkOptions(queryOptions, options);
   const { schema } = context.dataset;
-  const by = groupingsOf(schema, options.by ?? []);
+  const by = groupingsOf(schema, options.by ?? [], weekStart);
   const where = filterOver(schema, options.where);
-  const window = options.window === undefined ? undefined : new Window(options.window, by);
+  const window = Window.of(options, by);
   const { measures, warnings } = measuresOf(schema, options);
 
   const lanes = measures.flatMap((measure) => measure.lanes);
@@ -53,11 +60,12 @@ export async function answerQuery(context: QueryContext, options: QueryOptions):
     );
   }
   // Rows of single days are whole, whichever weeks or months they are also labelled with.
-  const days = by.filter(({ period }) => period === 'day');
-  for (const { name, period } of days.length > 0 ? days : by.filter((grouping) => grouping.period)) {
-    const labels = rows.map((row) => row[name]);
-    const behind = window && period !== 'day' ? window.periodsBehind(labels, plan) : labels;
-    warnings.push(...partialPeriodWarnings(context, plan, period, behind));
+  const periods = by.filter(isPeriodic);
+  const days = periods.filter(({ period }) => period === 'day');
+  for (const grouping of days.length > 0 ? days : periods) {
+    const labels = rows.map((row) => row[grouping.name]);
+    const behind = window && grouping.period !== 'day' ? window.periodsBehind(labels, plan) : labels;
+    warnings.push(...partialPeriodWarnings(context, plan, grouping, behind));
   }
   if (window && !from && plan.span) warnings.push(...window.shortWindowWarnings(plan.span.first));
   warnings.push(...outputs.flatMap(({ metric }) => precisionWarnings(rows, metric)));

@@ -1,6 +1,8 @@
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { localQueryContext } from '../../lib/query/context.js';
+import { answerFrequency } from '../../lib/query/frequency.js';
+import { answerGrowth } from '../../lib/query/growth.js';
 import { overlap } from '../../lib/query/overlap.js';
 import { answerQuery, query } from '../../lib/query/query.js';
 import { retention } from '../../lib/query/retention.js';
@@ -64,6 +66,13 @@ describe('while sketches are exact', () => {
       expect(explanation.passes).toBeGreaterThan(3);
       expect(rows).toEqual((await query(jobs.plain, options)).rows);
     }
+  });
+
+  it.each([answerGrowth, answerFrequency])('so does a question that follows single ids (%#)', async (ask) => {
+    const [roomy, options] = [localQueryContext(jobs.plain), { by: ['token', 'week', 'country'] }];
+    const { rows, explanation } = await ask({ ...roomy, groupBytes: 275_000 }, options);
+    expect(explanation.passes).toBeGreaterThan(2);
+    expect(rows).toEqual((await ask(roomy, options)).rows);
   });
 
   it('top keeps the largest rows of the first metric, and breaks ties by key', async () => {

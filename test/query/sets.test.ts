@@ -89,7 +89,7 @@ describe('a wrong question', () => {
     [{ where: 'day = 20260301' }, 'day must be compared with a real date'],
     [{ from: '2026-02-30' }, '--from must be a real date'],
     [{ from: '2026-03-02', to: '2026-03-01' }, 'is after --to'],
-    [{ window: 7, by: ['place'] }, '--window needs just one of day, week and month'],
+    [{ window: 7, by: ['place'] }, '--window needs just one of day, week, month, quarter and year'],
     [{ window: 20_000, by: ['day'] }, '--window must be at most 10000'],
     [{ top: 0 }, 'options.top: Too small'],
     [{ metric: 'users' }, 'Unrecognized key: "metric"'],

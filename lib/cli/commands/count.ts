@@ -9,6 +9,7 @@ import { interruptSignal } from '../exit.js';
 import { examples, integerOption, listOption, withInputFlags, withOutput } from '../options.js';
 import { type OutputOptions, printTable } from '../output/print.js';
 import { withProgress } from '../progress.js';
+import { weekStartOption } from '../question.js';
 
 const STANDARD_INPUT = '-';
 
@@ -48,11 +49,12 @@ export function countCommand(): Command {
     .description('Count distinct ids in one go: no job file, and nothing is stored. The result is named "uniques".')
     .argument('[path]', 'a file, folder, quoted glob or s3:// prefix; standard input if absent or -')
     .requiredOption('--id <column>', 'the column that holds the ids')
-    .addOption(listOption('--by <names>', 'columns to group by; with --time, also day, week or month'))
+    .addOption(listOption('--by <names>', 'columns to group by; with --time, also day, week, month, quarter or year'))
     .option('--where <filter>', 'count only the rows that match, in the syntax of SQL')
     .option('--derive <name=expression>', 'a new column, made by an expression; may be repeated', addDerived)
     .option('--time <column>', 'the column that puts a row on a day')
     .option('--zone <name>', 'the zone that days are cut in; UTC by default')
+    .addOption(weekStartOption())
     .option('--time-format <format>', 'how times are written; detected by default')
     .addOption(new Option('--type <type>', `the sketch; ${DEFAULT_DISTINCT_TYPE} by default`).choices(distinctTypes()))
     .addOption(integerOption('--lg-k <n>', "the sketch's size, as a power of two; 12 by default"))

@@ -7,9 +7,9 @@ import type { Table } from '../../common/table.js';
 import { hasDatePlaceholder } from '../../job/date-patterns.js';
 import type { InputFormat, InputOptions } from '../../job/input-options.js';
 import { type Job, type JobFile, parseJob } from '../../job/job.js';
-import { PERIODS } from '../../job/schema.js';
+import { ALL_PERIODS, PERIODS, type WeekStart } from '../../job/schema.js';
 import { DEFAULT_DISTINCT_TYPE, metricColumns } from '../../metrics/index.js';
-import type { Context } from '../../pipeline/tasks/steps.js';
+import type { BatchSummary, Context } from '../../pipeline/tasks/steps.js';
 import { query } from '../../query/query.js';
 import type { IdType } from '../../sketches/settings.js';
 import type { SketchType } from '../../sketches/spec.js';
@@ -20,11 +20,12 @@ import { localContext, type RunOptions, runWith } from './run.js';
 export interface CountOptions extends Pick<RunOptions, 'workers' | 'signal' | 'onProgress'> {
   /** The column that holds the ids. */
   id: string;
-  /** Columns; with `time`, also `day`, `week` and `month`. */
+  /** Columns; with `time`, also `day`, `week` and `month`, and `quarter` and `year` unless they are columns. */
   by?: string[];
   time?: string;
   zone?: string;
   timeFormat?: string;
+  weekStart?: WeekStart;
   /** The sketch. By default, the one that every set operation is open to. */
   type?: SketchType;
   lgK?: number;
@@ -51,6 +52,7 @@ const OPTION_NAMES = optionNames<CountOptions>({
   time: true,
   zone: true,
   timeFormat: true,
+  weekStart: true,
   type: true,
   lgK: true,
   idType: true,
@@ -84,6 +86,7 @@ function storedName(name: string, { time }: CountOptions): string {
 function checkedOptions(options: CountOptions): CountOptions {
   checkOptionNames('count', options, OPTION_NAMES);
   if (options.zone !== undefined && options.time === undefined) throw new UsageError('--zone needs --time.');
+  if (options.weekStart !== undefined && options.time === undefined) throw new UsageError('--week-start needs --time.');
   if (!Array.isArray(options.by ?? [])) throw new UsageError('by must be a list of names.');
   const by = [...new Set(options.by)];
   const taken = metricColumns({ name: COUNT_METRIC, type: DEFAULT_DISTINCT_TYPE });
@@ -114,7 +117,7 @@ function jobFileOf(path: string, store: string, options: CountOptions): JobFile 
     name: 'count',
     input: { path, format, columns, separator, encoding, decimal, logFormat, unnest, nulls, where, maxBadRows },
     store,
-    time: { column: time, zone, format: timeFormat },
+    time: { column: time, zone, format: timeFormat, weekStart: options.weekStart },
     derive: options.derive,
     dimensions: dimensions.filter(({ name }) => !isPeriod(name)),
     metrics: { [COUNT_METRIC]: { type, column: id, lgK, idType } },
@@ -141,18 +144,32 @@ function scratchContext(job: Job): Context {
   return { ...context, storage: { ...storage, write, create } };
 }
 
+/** The name in `by` that the input has no column for, if it is a period's. */
+function periodMissed(error: unknown, { by = [] }: CountOptions): string | undefined {
+  const name = error instanceof MissingColumnError ? by.find((own) => own === error.column) : undefined;
+  return ALL_PERIODS.some((period) => period === name?.toLowerCase()) ? name : undefined;
+}
+
+/** A column named `quarter` or `year` hides that period, and only reading the input shows that there is none. */
+async function runInto(store: string, path: string, options: CountOptions): Promise<[Job, BatchSummary[]]> {
+  const { workers, signal, onProgress } = options;
+  const job = parseJob(jobFileOf(path, store, options));
+  try {
+    return [job, await runWith(scratchContext(job), { workers, signal, onProgress })];
+  } catch (error) {
+    const period = options.time === undefined ? undefined : periodMissed(error, options);
+    if (period === undefined || period !== period.toLowerCase()) throw error;
+    return runInto(store, path, { ...options, by: options.by?.filter((name) => name !== period) });
+  }
+}
+
 /** Counts distinct ids in a file, folder, prefix or glob: a run into a temporary store, and one query of it. */
 export async function count(path: string, given: CountOptions): Promise<Table> {
   const options = checkedOptions(given);
   if (hasDatePlaceholder(path)) throw new UsageError('count reads its whole input: put * in place of the date.');
   const store = await mkdtemp(join(tmpdir(), 'sketchtree-'));
   try {
-    const job = parseJob(jobFileOf(path, store, options));
-    const summaries = await runWith(scratchContext(job), {
-      workers: options.workers,
-      signal: options.signal,
-      onProgress: options.onProgress,
-    });
+    const [job, summaries] = await runInto(store, path, options);
     const by = options.by?.map((name) => storedName(name, options));
     const table = withInputNames(await query(job, { by, sketches: options.sketches }), options);
     const warnings = [...summaries, table].flatMap((part) => part.warnings.map(withFlags));
@@ -160,12 +177,7 @@ export async function count(path: string, given: CountOptions): Promise<Table> {
   } catch (error) {
     if (!(error instanceof Error) || options.signal?.aborted) throw error;
     error.message = withFlags(error.message);
-    if (
-      error instanceof MissingColumnError &&
-      options.time === undefined &&
-      isPeriod(error.column) &&
-      options.by?.includes(error.column)
-    ) {
+    if (options.time === undefined && periodMissed(error, options)) {
       error.message += ' To group by date, name the time column with --time.';
     }
     throw error;

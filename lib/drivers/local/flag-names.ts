@@ -17,6 +17,7 @@ export const FLAGS_OF_FIELDS: Record<string, string> = {
   'derive.': '--derive ',
   'derive the id with lower(), and run those batches again': '--derive the id with lower()',
   'time.format': '--time-format',
+  'time.weekStart': '--week-start',
   'time.zone': '--zone',
   'time.column': '--time',
   [`metrics.${COUNT_METRIC}.lgK`]: '--lg-k',

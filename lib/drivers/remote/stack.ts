@@ -18,6 +18,7 @@ export interface Deployment {
   queryFunctionName: string;
   /** Of the settings that choose rows. A stack deployed by an earlier release has none. */
   rowSettingsDigest: string | undefined;
+  setsWeekStart: boolean;
 }
 
 const DEPLOY = 'cdk deploy -c job=<job file>';
@@ -39,6 +40,7 @@ export async function findDeployment(job: JobFields): Promise<Deployment> {
     stateMachineArn: environment.SKETCHTREE_STATE_MACHINE,
     queryFunctionName,
     rowSettingsDigest: JSON.parse(environment.SKETCHTREE_JOB_DIGESTS).rowSettings,
+    setsWeekStart: 'weekStart' in JSON.parse(environment.SKETCHTREE_JOB_DIGESTS),
   };
 }
 

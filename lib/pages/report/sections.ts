@@ -5,7 +5,7 @@ import { estimateText, figureText, marginText, percentText } from './figure-text
 import { html, type Markup } from './markup.js';
 import type { Chart, Cohort, Figure, Report } from './model.js';
 
-const SERIES_TITLES = { day: 'Daily', week: 'Weekly', month: 'Monthly' };
+const SERIES_TITLES = { day: 'Daily', week: 'Weekly', month: 'Monthly', quarter: 'Quarterly', year: 'Yearly' };
 
 /** The page's script draws the chart. Its numbers are also a table, for screen readers and where scripts are off. */
 function chartCard(title: string, chart: Chart, { wide = false, caption = '' } = {}): Markup {

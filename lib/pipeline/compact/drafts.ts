@@ -3,6 +3,7 @@ import pMap from 'p-map';
 import type { Day } from '../../common/days.js';
 import { DataError } from '../../common/errors.js';
 import { UNDATED_BATCH } from '../../job/batches.js';
+import type { WeekStart } from '../../job/schema.js';
 import type { Catalog, CatalogEntry } from '../../store/catalog.js';
 import type { Grain, Manifest } from '../../store/manifest.js';
 import { CONCURRENT_READS, type StoreReader } from '../../store/reader/reader.js';
@@ -81,14 +82,19 @@ async function readable(reader: StoreReader, entry: CatalogEntry): Promise<Manif
 }
 
 /** Every segment that the store should have, or with `ran`, those that a run of these dates may call for. */
-export async function draftSegments(reader: StoreReader, catalog: Catalog, ran: Span | undefined): Promise<Draft[]> {
+export async function draftSegments(
+  reader: StoreReader,
+  catalog: Catalog,
+  ran: Span | undefined,
+  weekStart?: WeekStart,
+): Promise<Draft[]> {
   const undated = catalog.batches.find(({ batch }) => batch === UNDATED_BATCH);
   const whole = undated && (await readable(reader, undated));
   const dates = (undated ? (whole?.days ?? []) : catalog.batches.map(({ batch }) => batch)).filter(
     (day) => day !== null,
   );
   if (dates.length < (undated ? FEWEST_UNDATED_DAYS : 2)) return [];
-  const candidates = candidatesOf(dates, undated ? undefined : ran, Boolean(undated));
+  const candidates = candidatesOf(dates, undated ? undefined : ran, Boolean(undated), weekStart);
 
   const needed = new Set(candidates.flatMap((candidate) => candidate.dates));
   const entries = catalog.batches.filter(({ batch }) => needed.has(batch));

@@ -73,7 +73,7 @@ export async function missingSegments(
   catalog: Catalog,
   ran: Span | undefined,
 ): Promise<Draft[]> {
-  const drafts = await draftSegments(reader, catalog, ran);
+  const drafts = await draftSegments(reader, catalog, ran, context.job.weekStart);
   const live = (await liveSegments(catalog)).map(({ entry }) => entry);
   const present = ran || live.length === 0 ? live : await intactAmong(context, reader, live);
   return drafts.filter((draft) => !present.some((entry) => supersedes(entry, draft)));

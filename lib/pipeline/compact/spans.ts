@@ -4,7 +4,8 @@
  * Finished weeks and years also have totals of the small grains, for ranges that cut months and for long ones.
  */
 import { addDays, type Day, isDay } from '../../common/days.js';
-import { firstDayOf, periodNumber } from '../../query/calendar/periods.js';
+import type { WeekStart } from '../../job/schema.js';
+import { type Calendar, firstDayOf, periodNumber } from '../../query/calendar/periods.js';
 import { holdsDay, type SegmentShape, type Span } from '../../store/segments/entries.js';
 
 function groupBy(days: readonly Day[], labelOf: (day: Day) => string | number): Day[][] {
@@ -24,9 +25,9 @@ function monthOf(day: Day): Span {
 }
 
 /** Cut at the ends of its month, so that segments nest. */
-function weekOf(day: Day): Span {
+function weekOf(day: Day, weeks: Calendar): Span {
   const month = monthOf(day);
-  const first = firstDayOf('week', periodNumber('week', day));
+  const first = firstDayOf(weeks, periodNumber(weeks, day));
   const last = addDays(first, 6);
   return { first: holdsDay(month, first) ? first : month.first, last: holdsDay(month, last) ? last : month.last };
 }
@@ -37,7 +38,13 @@ export interface Candidate extends Pick<SegmentShape, 'period' | 'daily'> {
 }
 
 /** `dates` are the stored ones in order. With `ran`, only the periods that a run of those dates can have changed. */
-export function candidatesOf(dates: readonly Day[], ran: Span | undefined, isClosed: boolean): Candidate[] {
+export function candidatesOf(
+  dates: readonly Day[],
+  ran: Span | undefined,
+  isClosed: boolean,
+  weekStart?: WeekStart,
+): Candidate[] {
+  const calendar = { period: 'week', weekStart } as const;
   const newest = dates.at(-1) ?? '';
   // Days that are run one after another, though later ones are stored, must not remake their month each time.
   const awaited = ran && !dates.includes(addDays(ran.last, 1)) ? ran.last : undefined;
@@ -49,13 +56,13 @@ export function candidatesOf(dates: readonly Day[], ran: Span | undefined, isClo
     !ran || (first <= ran.last && (before ? last > before : last >= ran.first));
 
   const ofWeek = (week: Day[]): Candidate[] =>
-    isFinished(weekOf(week[0] ?? ''))
+    isFinished(weekOf(week[0] ?? '', calendar))
       ? [{ period: 'week', daily: true, dates: week }]
       : week.map((date) => ({ period: 'day', daily: true, dates: [date] }));
   const ofMonth = (month: Day[]): Candidate[] => {
     const span = monthOf(month[0] ?? '');
     if (!isAffected(span)) return [];
-    const weeks = groupBy(month, (date) => periodNumber('week', date));
+    const weeks = groupBy(month, (date) => periodNumber(calendar, date));
     if (!isFinished(span)) return weeks.flatMap(ofWeek);
     const totals = weeks.map((week): Candidate => ({ period: 'week', daily: false, dates: week }));
     return [{ period: 'month', daily: true, dates: month }, ...totals];

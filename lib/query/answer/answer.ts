@@ -1,4 +1,5 @@
 import type { Column, Table } from '../../common/table.js';
+import type { Estimate } from '../../sketches/estimate.js';
 
 /** What a question read, and how. */
 export interface Explanation {
@@ -35,4 +36,9 @@ export function estimateColumns(name: string): Column[] {
     { name: `${name}_lower`, kind: 'bound' },
     { name: `${name}_upper`, kind: 'bound' },
   ];
+}
+
+/** The cells of those columns. They are null where the size is unknown. */
+export function estimateCells(size: Estimate | undefined): (number | null)[] {
+  return size ? [size.estimate, size.lower, size.upper] : [null, null, null];
 }

@@ -9,7 +9,7 @@ import type { Finished, FinishedLane } from '../merge/finished.js';
 import type { Plan } from '../plan/plan.js';
 import { emptyBytes, evaluate, sketchOf } from '../sets/evaluate.js';
 import { type SetExpression, setsIn } from '../sets/expression.js';
-import { estimateColumns } from './answer.js';
+import { estimateCells, estimateColumns } from './answer.js';
 import { type Measure, obstacleTo } from './measures.js';
 
 export interface Output {
@@ -52,7 +52,7 @@ function distinctOutput(metric: Metric, sketches: boolean, finish: Finish): Outp
     warnings: [],
     append(cells, { lanes }, group) {
       const { size, bytes } = finish(lanes, group);
-      cells.push(size?.estimate ?? null, size?.lower ?? null, size?.upper ?? null);
+      cells.push(...estimateCells(size));
       if (sketches) cells.push(bytes ?? null);
     },
     ofNothing: () => [0, 0, 0, ...(sketches ? [emptyBytes(metric)] : [])],

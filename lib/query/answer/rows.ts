@@ -36,7 +36,9 @@ export class AnswerRows {
     const names = columns.map(({ name }) => name);
     const twice = names.find((name, index) => names.indexOf(name) !== index);
     if (twice !== undefined) {
-      throw new UsageError(`The answer would have two columns named ${quote(twice)}. Rename the metric in the job.`);
+      throw new UsageError(
+        `The answer would have two columns named ${quote(twice)}. Rename the metric or dimension in the job.`,
+      );
     }
     this.columns = columns;
     this.#names = names;

@@ -3,12 +3,15 @@ import type { Schema } from '../../job/schema.js';
 import { count } from '../../metrics/count.js';
 import { type Metric, stateColumn } from '../../metrics/index.js';
 import type { Block } from '../../store/reader/reader.js';
-import type { Period } from '../calendar/periods.js';
+import type { Calendar } from '../calendar/periods.js';
 
 /** One column of an answer's key: a stored column, or with `period`, the period that `day` falls in. */
-export interface Grouping {
+export interface Grouping extends Partial<Calendar> {
   name: string;
-  period?: Period;
+}
+
+export function isPeriodic(grouping: Grouping): grouping is Grouping & Calendar {
+  return grouping.period !== undefined;
 }
 
 /** One running merge per group: a metric, over the rows that pass the lane's own filter. */

@@ -4,7 +4,7 @@ import type { KeyValues } from '../../store/manifest.js';
 import { type PackedValues, textsOf } from '../../store/reader/page.js';
 import type { StoreReader } from '../../store/reader/reader.js';
 import { periodLabel, periodNumber } from '../calendar/periods.js';
-import { columnOfGrouping, type Grouping, type MergePlan, type MergeSpec, WITNESS } from './spec.js';
+import { columnOfGrouping, type Grouping, isPeriodic, type MergePlan, type MergeSpec, WITNESS } from './spec.js';
 
 /** The length of a value that takes no part in its lane. */
 export const LEFT_OUT = -1;
@@ -77,13 +77,12 @@ function readRow(texts: (string | null)[][], row: number, values: KeyValues): bo
 
 function keyReader(grouping: Grouping, names: string[]): (values: KeyValues) => string | null {
   const index = names.indexOf(columnOfGrouping(grouping));
-  const { period } = grouping;
-  if (!period || period === 'day') return (values) => values[index] ?? null;
+  if (!isPeriodic(grouping) || grouping.period === 'day') return (values) => values[index] ?? null;
   const labels = new Map<string, string>();
   return (values) => {
     const day = values[index];
     if (!day) return null;
-    const label = labels.get(day) ?? periodLabel(period, periodNumber(period, day));
+    const label = labels.get(day) ?? periodLabel(grouping, periodNumber(grouping, day));
     labels.set(day, label);
     return label;
   };

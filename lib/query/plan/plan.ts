@@ -25,6 +25,8 @@ import { settingWarnings } from './settings.js';
 export interface MergeRequest {
   from?: Day;
   to?: Day;
+  /** The days before `from` are read too. */
+  withHistory?: boolean;
   where?: Filter;
   /** The question makes no sense for rows with no day. */
   needsDays?: boolean;
@@ -83,6 +85,7 @@ export async function planMerge(
   const selections = [...new Set(lanes.map((lane) => lane.filter))].map((own) =>
     own ? new DaySelection({ kind: 'and', parts: [filter, own] }) : days,
   );
+  if (request.withHistory) selections.push(new DaySelection(filterOf({ ...request, withHistory: false })));
   const isRead = manifests.map((manifest) => hasRows(manifest) || days.has(manifest.batch));
   const behind = manifests.filter(({ batch }, index) => isRead[index] || mayFeed(batch));
   const warnings = [
@@ -131,8 +134,10 @@ function keysAreGroups(
 }
 
 /** All that a row must pass to reach some lane. */
-function filterOf({ from, to, where, needsDays, lanes }: MergeRequest): Filter {
-  const parts = [from && dayFilter(from, '>='), to && dayFilter(to, '<='), where].filter((part) => !!part);
+function filterOf({ from, to, withHistory, where, needsDays, lanes }: MergeRequest): Filter {
+  const parts = [from && !withHistory && dayFilter(from, '>='), to && dayFilter(to, '<='), where].filter(
+    (part) => !!part,
+  );
   if (needsDays) parts.push({ kind: 'not', part: dayFilter(null) });
   const laneFilters = lanes.flatMap(({ filter }) => filter ?? []);
   if (laneFilters.length === lanes.length) parts.push({ kind: 'or', parts: [...new Set(laneFilters)] });

@@ -15,7 +15,7 @@ import { compileValueTest, type ValueTest } from '../../store/segments/keys.js';
 import type { FileIndex, GroupIndex, KeyRanges, TableFile } from '../../store/segments/manifest.js';
 import type { SegmentBlock } from '../../store/segments/read-group.js';
 import { periodNumber } from '../calendar/periods.js';
-import type { MergeSpec } from '../merge/spec.js';
+import { isPeriodic, type MergeSpec } from '../merge/spec.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
 import { type BlockSelection, joinSelections } from './blocks.js';
 import { DaySelection } from './days.js';
@@ -66,7 +66,7 @@ export class TablePlanner {
     this.#dayViews = ofDays.some((part) => filterColumns(part).length > 1)
       ? undefined
       : [
-          ...spec.by.flatMap(({ period }) => (period ? (day: Day) => periodNumber(period, day) : [])),
+          ...spec.by.filter(isPeriodic).map((calendar) => (day: Day) => periodNumber(calendar, day)),
           ...selections.map((selection) => (day: Day) => selection.has(day)),
         ];
   }

@@ -1,7 +1,13 @@
 import type { Row } from '../../../common/table.js';
 import type { Dataset } from '../../../job/schema.js';
 import type { Answer } from '../../../query/answer/answer.js';
-import type { OverlapOptions, QueryOptions, RetentionOptions } from '../../../query/options.js';
+import type {
+  FrequencyOptions,
+  GrowthOptions,
+  OverlapOptions,
+  QueryOptions,
+  RetentionOptions,
+} from '../../../query/options.js';
 import { createStorage } from '../../../storage/index.js';
 import { verifyChecksum } from '../../../store/json.js';
 import { type JsonRow, type QueryResponse, type QuestionEvent, sketchColumnNames } from './event.js';
@@ -24,12 +30,25 @@ export function retentionRemote(target: Dataset | string, options: RetentionOpti
   return ask(target, { command: 'retention', options });
 }
 
+/** `growth`, answered by the deployed function. */
+export function growthRemote(target: Dataset | string, options: GrowthOptions = {}): Promise<Answer> {
+  return ask(target, { command: 'growth', options });
+}
+
+/** `frequency`, answered by the deployed function. */
+export function frequencyRemote(target: Dataset | string, options: FrequencyOptions = {}): Promise<Answer> {
+  return ask(target, { command: 'frequency', options });
+}
+
 async function ask(target: Dataset | string, event: QuestionEvent): Promise<Answer> {
   if (typeof target === 'string') return answerOf(await invokeQueryFunction(target, event));
   const { findDeployment, undeployedEditWarnings } = await import('../stack.js');
   const { name, store, schema } = target;
   const deployment = await findDeployment({ name, store, schema });
-  const answer = await answerOf(await invokeQueryFunction(deployment.queryFunctionName, event));
+  // The caller's job decides the weeks. None is named without need, since an earlier release would refuse it.
+  const weekStart = event.options?.weekStart ?? target.weekStart ?? (deployment.setsWeekStart ? 'monday' : undefined);
+  const asked = weekStart ? ({ ...event, options: { ...event.options, weekStart } } as QuestionEvent) : event;
+  const answer = await answerOf(await invokeQueryFunction(deployment.queryFunctionName, asked));
   return { ...answer, warnings: [...undeployedEditWarnings(deployment, target), ...answer.warnings] };
 }
 

@@ -3,7 +3,13 @@ import * as z from 'zod/mini';
 import { checkShape } from '../../../common/shape.js';
 import { type Column, isSketchColumn } from '../../../common/table.js';
 import type { Answer } from '../../../query/answer/answer.js';
-import { overlapOptions, queryOptions, retentionOptions } from '../../../query/options.js';
+import {
+  frequencyOptions,
+  growthOptions,
+  overlapOptions,
+  queryOptions,
+  retentionOptions,
+} from '../../../query/options.js';
 import type { Location } from '../../../storage/storage.js';
 
 const splitBytes = z.optional(z.int().check(z.gte(1)));
@@ -12,6 +18,8 @@ const queryEvent = z.discriminatedUnion('command', [
   z.strictObject({ command: z.literal('query'), options: z.optional(queryOptions), splitBytes }),
   z.strictObject({ command: z.literal('overlap'), options: overlapOptions, splitBytes }),
   z.strictObject({ command: z.literal('retention'), options: retentionOptions, splitBytes }),
+  z.strictObject({ command: z.literal('growth'), options: z.optional(growthOptions), splitBytes }),
+  z.strictObject({ command: z.literal('frequency'), options: z.optional(frequencyOptions), splitBytes }),
   // The function sends this one to itself.
   z.strictObject({ command: z.literal('merge'), id: z.uuid(), task: z.int().check(z.gte(0)) }),
 ]);

@@ -4,6 +4,8 @@ import { checksum } from '../../../common/checksum.js';
 import type { Dataset } from '../../../job/schema.js';
 import type { Answer } from '../../../query/answer/answer.js';
 import type { QueryContext } from '../../../query/context.js';
+import { answerFrequency } from '../../../query/frequency.js';
+import { answerGrowth } from '../../../query/growth.js';
 import { answerOverlap } from '../../../query/overlap.js';
 import { answerQuery } from '../../../query/query.js';
 import { answerRetention } from '../../../query/retention.js';
@@ -43,6 +45,10 @@ function answer(context: QueryContext, event: QuestionEvent): Promise<Answer> {
       return answerOverlap(context, event.options);
     case 'retention':
       return answerRetention(context, event.options);
+    case 'growth':
+      return answerGrowth(context, event.options ?? {});
+    case 'frequency':
+      return answerFrequency(context, event.options ?? {});
   }
 }
 
