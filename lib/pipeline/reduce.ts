@@ -66,7 +66,8 @@ async function writeShard(
       if (!writer || !writers.has(grain)) {
         await writer?.finish();
         const folder = `${runFolder('data', ref)}/${grain === 0 ? 'full' : `rollup-${grain}`}`;
-        writer = new GrainWriter(context, engine, grains[grain] ?? [], `${folder}/${String(shard).padStart(4, '0')}`);
+        const pathPrefix = `${folder}/${String(shard).padStart(4, '0')}`;
+        writer = new GrainWriter(context, engine, grains[grain] ?? [], pathPrefix, ref.batch);
         writers.set(grain, writer);
       }
       record = await writer.add(record, start + length, key);

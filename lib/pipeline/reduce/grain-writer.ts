@@ -29,18 +29,20 @@ export class GrainWriter {
   readonly #keyColumns: number;
   readonly #fields: ReturnType<typeof dataFields>;
   readonly #pathPrefix: string;
+  readonly #batch: string;
   readonly #dayText: number;
   #file: ParquetFile;
   #firstKey: KeyValues | undefined;
   #lastKey: KeyValues = [];
 
   /** The engine encodes one row group at a time, so finish one writer before making the next. */
-  constructor(context: Context, engine: Engine, dimensions: readonly string[], pathPrefix: string) {
+  constructor(context: Context, engine: Engine, dimensions: readonly string[], pathPrefix: string, batch: string) {
     this.#context = context;
     this.#engine = engine;
     this.#keyColumns = 1 + dimensions.length;
     this.#fields = dataFields(dimensions, context.job.schema.metrics);
     this.#pathPrefix = pathPrefix;
+    this.#batch = batch;
     this.#dayText = engine.exports.allocate(DAY_BYTES);
     this.#file = new ParquetFile(this.#fields);
     engine.exports.startRowGroup(this.#keyColumns, this.#fields.length);
@@ -50,6 +52,8 @@ export class GrainWriter {
   async add(start: number, end: number, key: KeyValues): Promise<number> {
     const kernel = this.#engine.exports;
     const day = key[0] ?? null;
+    // The batch's own day shares no row group with late events, or a question about their days would read it too.
+    if ((day === this.#batch) !== (this.#lastKey[0] === this.#batch)) await this.#endRowGroup();
     const dayLength = Buffer.from(this.#engine.bytes.buffer).write(day ?? '', this.#dayText);
     const next = kernel.encodeRecords(start, end, this.#dayText, dayLength, ROW_GROUP.rows, ROW_GROUP.bytes);
     this.days.add(day);

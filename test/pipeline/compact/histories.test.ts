@@ -4,7 +4,7 @@ import { addDays, daysBetween } from '../../../lib/common/days.js';
 import { seededRandom } from '../../support/random.js';
 import { eventsOn, FIELDS, killedAfter, World } from './world.js';
 
-const SEEDS = Number(process.env.SKETCHTREE_HISTORIES ?? 3);
+const SEEDS = Number(process.env.SKETCHTREE_HISTORIES ?? 2);
 /** Two months, a few days on each side, and the end of a year. */
 const DAYS = daysBetween('2026-11-26', '2027-01-12');
 

@@ -1,0 +1,83 @@
+/** How little a question reads of a store with many keys. The histories show that the answers are the same. */
+import { beforeAll, describe, expect, it } from 'vitest';
+import { addDays, daysBetween } from '../../lib/common/days.js';
+import { fanOut, mergeTask } from '../../lib/drivers/remote/questions/fan-out.js';
+import { localQueryContext } from '../../lib/query/context.js';
+import { FIELDS, World } from '../pipeline/compact/world.js';
+import { seededRandom } from '../support/random.js';
+
+const DAYS = daysBetween('2026-02-25', '2026-03-02');
+const WORDS = 12_000;
+const COUNTRIES = ['DE', 'FR', 'IT'];
+const world = new World({ ...FIELDS, metrics: { ...FIELDS.metrics, hits: { type: 'count' } } });
+
+/** Every word in every country, a few words with many users, and one event that is weeks late. */
+function eventsOf(random, day) {
+  const event = (word, country, on = day) => [`${on}T12:00:00Z`, `u${random.below(5000)}`, country, `/w${word}`, ''];
+  const each = Array.from({ length: WORDS }, (_, word) => COUNTRIES.map((country) => event(word, country))).flat();
+  const common = Array.from({ length: 2000 }, () => event(1000 * Math.floor(random.fraction() ** 2 * 6), 'DE'));
+  return [...each, ...common, event(1, 'DE', '2026-02-01')];
+}
+
+beforeAll(async () => {
+  const random = seededRandom(1);
+  for (const day of DAYS) await world.put(day, eventsOf(random, day));
+  await world.run({ from: DAYS[0], to: DAYS.at(-1) });
+});
+
+const ALL_KEYS = DAYS.length * WORDS * COUNTRIES.length;
+
+it('keeps each day of the running week in order too', async () => {
+  expect(await world.segments()).toEqual([
+    'day 2026-03-02 2026-03-02',
+    'month 2026-02-25 2026-02-28',
+    'week 2026-03-01 2026-03-01',
+  ]);
+});
+
+describe.each([
+  { where: "token = 'w7311'" },
+  { where: "token = 'w7311'", by: ['day'] },
+  { where: "token in ('w12', 'w9000') and country = 'FR'" },
+  { where: "token like 'w731%'", by: ['token'] },
+  { where: "upper(token) like '%W731%'", from: '2026-02-27' },
+  { sets: [{ name: 'a', where: "token = 'w0'" }, { name: 'b', where: "token = 'w1000'" }], expr: 'a & b' },
+  { by: ['token'], top: 3 },
+  { by: ['token', 'country'], top: 2, where: "token != 'w0'" },
+])('%j', (question) => {
+  it('reads a small share of the bytes that the batches would take', async () => {
+    const options = { ...question, ...(question.top ? {} : { metrics: ['users'] }), sketches: true };
+    const [answer, bare] = [await world.ask(options), await world.askBatches(options)];
+    expect(answer.rows).toEqual(bare.rows);
+    expect(answer.warnings).toEqual(bare.warnings);
+    expect(answer.explanation.segments).toBe(3);
+    expect(answer.explanation.keys).toBeLessThan(ALL_KEYS * 0.8);
+    expect(answer.explanation.bytesRead).toBeLessThan(bare.explanation.bytesRead / 3);
+  });
+});
+
+it('ranks rightly when no word stands out', async () => {
+  await world.expectSame({ by: ['token'], top: 8, from: DAYS.at(-1), metrics: ['users'] });
+});
+
+it("reads only the late rows for a day that has nothing else, with segments and without", async () => {
+  const question = { from: '2026-02-01', to: '2026-02-01', by: ['token'] };
+  for (const { rows, explanation } of [await world.ask(question), await world.askBatches(question)]) {
+    expect(rows).toMatchObject([{ token: 'w1', hits: DAYS.length }]);
+    expect(explanation.keys).toBeLessThanOrEqual(DAYS.length);
+  }
+});
+
+it('reads one batch for one whole day, not the month', async () => {
+  const day = addDays(DAYS[0], 1);
+  const { explanation } = await world.ask({ from: day, to: day, where: "country = 'FR' and length(token) > 0" });
+  expect(explanation.keys).toBeLessThanOrEqual(WORDS * COUNTRIES.length);
+});
+
+it("shares a segment's row groups among helpers", async () => {
+  const context = localQueryContext(world.job, world.storage);
+  const delegate = (plan) => fanOut(context, plan, (event) => mergeTask(context, event), 100_000);
+  const explanation = await world.expectSame({ by: ['country'], where: "token like '%7'", sketches: true }, { delegate });
+  expect(explanation.helpers).toBeGreaterThan(1);
+  expect(explanation.segments).toBeGreaterThan(0);
+});
