@@ -140,8 +140,8 @@ class TableWriter {
       values.push({ field, ...pagesOfStates(field, buffer(TableBuffer.States), rows) });
     }
     this.#endedBytes = this.bytes;
-    this.#engine.exports.clearTableRows(this.#table);
     await this.#file.addRowGroup({ rows, keys, values, sizes });
+    this.#engine.exports.clearTableRows(this.#table);
   }
 
   async #endFile(): Promise<void> {

@@ -2,6 +2,7 @@ import { addDays, type Day, isDay } from '../../common/days.js';
 import {
   compilePruner,
   type Filter,
+  filterColumns,
   operandsOf,
   type Predicate,
   predicatesOf,
@@ -25,7 +26,8 @@ export class DaySelection {
   constructor(filter: Filter) {
     const prune = compilePruner(filter);
     this.#filter = filter;
-    this.#mayPass = (range) => prune(new Map([['day', range]]));
+    const always = filterColumns(filter).includes('day') ? undefined : prune(new Map());
+    this.#mayPass = (range) => always ?? prune(new Map().set('day', range));
   }
 
   has(day: Day | null): boolean {
@@ -35,6 +37,7 @@ export class DaySelection {
   }
 
   touches({ first, last }: DayRun): boolean {
+    if (first === last) return this.has(first);
     return this.#mayPass({ bounds: { min: first, max: last }, hasNull: false });
   }
 

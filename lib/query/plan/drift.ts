@@ -5,7 +5,7 @@ import { hashingOf } from '../../metrics/index.js';
 import type { Manifest } from '../../store/manifest.js';
 import type { MergeSpec } from '../merge/spec.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
-import { originOf } from './history.js';
+import { originOf, schemasOf } from './history.js';
 
 export function driftWarning(subject: string, declared: string | undefined, stored: string): string {
   return `${subject} is ${declared} in the job, but these days were stored with ${stored}. Run them again.`;
@@ -13,8 +13,9 @@ export function driftWarning(subject: string, declared: string | undefined, stor
 
 /** A warning for each metric and dimension that the merge reads and that no batch stored in today's form. */
 export function driftWarnings(manifests: readonly Manifest[], spec: MergeSpec, declared: Schema): string[] {
+  const schemas = schemasOf(manifests);
   const drift = (subject: string, formIn: (schema: Schema) => string | undefined): string[] => {
-    const [stored, ...others] = new Set(manifests.flatMap(({ schema }) => formIn(schema) ?? []));
+    const [stored, ...others] = new Set(schemas.flatMap((schema) => formIn(schema) ?? []));
     // Batches that differ from each other have a warning already.
     if (stored === undefined || others.length > 0 || stored === formIn(declared)) return [];
     return [driftWarning(subject, formIn(declared), stored)];

@@ -2,6 +2,9 @@ import { type Filter, rangeOfValue, type ValueRange } from '../../expressions/in
 import { repeatsHarm } from '../../metrics/index.js';
 import type { DataFile, Grain, Manifest } from '../../store/manifest.js';
 import type { MergeSpec } from '../merge/spec.js';
+import { schemasOf } from './history.js';
+import type { Schema } from '../../job/schema.js';
+import { bytesOfFiles } from '../../store/segments/manifest.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
 
 /** As much of a manifest as finding the data needs. */
@@ -15,27 +18,32 @@ export interface GrainChoice<Batch extends StoredBatch = StoredBatch> {
   repeating: string[];
 }
 
-function grainBytes({ files }: Grain): number {
-  return files.reduce((sum, { bytes }) => sum + bytes, 0);
-}
-
 export function repeatingIn({ multiValued }: StoredBatch, { dimensions }: Grain, { by, filter }: MergeSpec): string[] {
   const isSingle = (name: string) => by.some((grouping) => grouping.name === name) || pins(filter, name);
   return multiValued.filter((name) => dimensions.includes(name) && !isSingle(name));
 }
 
-/** The smallest grain that has every dimension needed; for counts and sums, one that adds up comes first. */
-export function chooseGrain<Batch extends StoredBatch>(
-  manifest: Batch,
-  spec: MergeSpec,
-): GrainChoice<Batch> | undefined {
-  const needed = keyColumnsOf(spec).filter((name) => manifest.schema.dimensions.some((stored) => stored.name === name));
+/** For each batch, the smallest grain that has every dimension needed; for counts and sums, one that adds up first. */
+export function chooseGrains<Batch extends StoredBatch>(manifests: readonly Batch[], spec: MergeSpec): GrainChoice<Batch>[] {
+  const keyColumns = keyColumnsOf(spec);
+  const isStored = ({ dimensions }: Schema) => (name: string) => dimensions.some((stored) => stored.name === name);
+  const neededIn = new Map(schemasOf(manifests).map((schema) => [schema, keyColumns.filter(isStored(schema))]));
   const adds = spec.lanes.some(({ metric }) => repeatsHarm(metric));
   const penalty = ({ repeating }: GrainChoice) => Number(adds && repeating.length > 0);
-  return manifest.grains
-    .filter(({ dimensions }) => needed.every((name) => dimensions.includes(name)))
-    .map((grain) => ({ manifest, grain, repeating: repeatingIn(manifest, grain, spec) }))
-    .sort((a, b) => penalty(a) - penalty(b) || grainBytes(a.grain) - grainBytes(b.grain))[0];
+  const choices = manifests.map((manifest) => {
+    let best: GrainChoice<Batch> | undefined;
+    for (const grain of manifest.grains) {
+      if (!neededIn.get(manifest.schema)?.every((name) => grain.dimensions.includes(name))) continue;
+      const choice = { manifest, grain, repeating: repeatingIn(manifest, grain, spec) };
+      if (!best || (penalty(choice) - penalty(best) || bytesOfFiles(grain.files) - bytesOfFiles(best.grain.files)) < 0) best = choice;
+    }
+    return best;
+  });
+  return choices.filter((choice) => choice !== undefined);
+}
+
+export function chooseGrain(manifest: StoredBatch, spec: MergeSpec): GrainChoice | undefined {
+  return chooseGrains([manifest], spec)[0];
 }
 
 /** Whether a filter lets at most one value of the column through. */

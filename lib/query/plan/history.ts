@@ -23,13 +23,19 @@ export function originOf(part: Partial<Dimension> & Reader, schema: Schema): str
     .join(' ');
 }
 
+export function schemasOf(manifests: readonly Pick<Manifest, 'schema'>[]): Schema[] {
+  return [...new Set(manifests.map(({ schema }) => schema))];
+}
+
 export class SchemaHistory {
   readonly warnings: string[] = [];
   readonly #manifests: readonly Manifest[];
+  readonly #schemas: Schema[];
   readonly #days: DaySelection;
 
   constructor(manifests: readonly Manifest[], days: DaySelection) {
     this.#manifests = manifests;
+    this.#schemas = schemasOf(manifests);
     this.#days = days;
   }
 
@@ -48,7 +54,7 @@ export class SchemaHistory {
     this.#warnOfChange(`The metric ${name} changed`, (schema) =>
       describe(find(schema), (part) => originOf(part, schema)),
     );
-    const stored = this.#manifests.flatMap(({ schema }) => find(schema) ?? []);
+    const stored = this.#schemas.flatMap((schema) => find(schema) ?? []);
     const smallest = stored.length > 0 ? commonForm(stored) : declared;
     // The answer's very columns would differ from those that the job promises.
     if (isDistinct(smallest) !== isDistinct(declared)) {
@@ -71,8 +77,9 @@ export class SchemaHistory {
   }
 
   #warnOfLack(find: (schema: Schema) => unknown, word: (days: string) => string): void {
+    if (this.#schemas.every(find)) return;
     const lacking = this.#manifests.filter(({ schema }) => !find(schema));
-    if (lacking.length > 0) this.warnings.push(`${word(this.#daysOf(lacking))} Run the job again to add it.`);
+    this.warnings.push(`${word(this.#daysOf(lacking))} Run the job again to add it.`);
   }
 
   #warnOfChange(subject: string, trait: (schema: Schema) => string | undefined): void {
@@ -82,10 +89,10 @@ export class SchemaHistory {
 
   /** Each form of a trait with its days, or undefined when the batches agree. */
   #variants(trait: (schema: Schema) => string | undefined): string | undefined {
-    const traits = this.#manifests.map(({ schema }) => trait(schema));
-    const forms = [...new Set(traits)].filter((form) => form !== undefined);
+    const traits = new Map(this.#schemas.map((schema) => [schema, trait(schema)]));
+    const forms = [...new Set(traits.values())].filter((form) => form !== undefined);
     if (forms.length < 2) return undefined;
-    const daysWith = (form: string) => this.#daysOf(this.#manifests.filter((_, index) => traits[index] === form));
+    const daysWith = (form: string) => this.#daysOf(this.#manifests.filter(({ schema }) => traits.get(schema) === form));
     return forms.map((form) => `${form} for ${daysWith(form)}`).join('; ');
   }
 

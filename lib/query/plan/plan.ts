@@ -12,7 +12,7 @@ import { keyColumnsOf } from '../merge/stored-rows.js';
 import { coverageWarnings, holdsWhole, readCoverage } from './coverage.js';
 import { type DayRun, DaySelection, dayFilter } from './days.js';
 import { driftWarnings } from './drift.js';
-import { chooseGrain, type GrainChoice } from './grains.js';
+import { chooseGrains, type GrainChoice } from './grains.js';
 import { SchemaHistory } from './history.js';
 import { idFormWarnings } from './id-forms.js';
 import { type Layout, layOut } from './lanes.js';
@@ -78,7 +78,7 @@ export async function planMerge(
   const lanes = request.lanes.map((lane) => ({ ...lane, metric: history.storedMetric(lane.metric) }));
   const spec: MergeSpec = { by: request.by, filter, lanes };
   for (const column of keyColumnsOf(spec)) if (column !== 'day') history.checkDimension(column);
-  const choices = relevant.flatMap((manifest) => chooseGrain(manifest, spec) ?? []);
+  const choices = chooseGrains(relevant, spec);
   const layout = layOut(spec, choices);
 
   // One set can ask for days that are missing while another sets no limit at all.

@@ -18,13 +18,24 @@ export const CONCURRENT_LOOKUPS = 32;
 /** In stored bytes. */
 const CACHE_BYTES = 24 * 1024 * 1024;
 const CATALOGS_KEPT = 8;
+const SCHEMAS_KEPT = 64;
 /** Fewer manifests than this are quicker to fetch than a segment's, which has them all. */
 const FEWEST_FROM_SEGMENT = 3;
 
 const catalogs = new LRUCache<string, Catalog>({ max: CATALOGS_KEPT });
 const parsed = new LRUCache<string, object>({ maxSize: CACHE_BYTES });
+const schemas = new LRUCache<string, Manifest['schema']>({ max: SCHEMAS_KEPT });
 /** They go when their catalog does. */
 const manifestOfEntry = new WeakMap<CatalogEntry, Manifest>();
+
+/** Batches with equal schemas share one object, so that a question judges each schema once and not each batch. */
+function keep(entry: CatalogEntry, manifest: Manifest): Manifest {
+  const text = JSON.stringify(manifest.schema);
+  manifest.schema = schemas.get(text) ?? manifest.schema;
+  schemas.set(text, manifest.schema);
+  manifestOfEntry.set(entry, manifest);
+  return manifest;
+}
 
 export class StoreMetadata {
   /** From data files. */
@@ -49,11 +60,8 @@ export class StoreMetadata {
 
   async manifest(entry: CatalogEntry): Promise<Manifest> {
     const { path, checksum, bytes } = entry.manifest;
-    const manifest =
-      manifestOfEntry.get(entry) ??
-      (await this.#remember(path, checksum, bytes, () => readManifest(this.#storage, this.store, entry)));
-    manifestOfEntry.set(entry, manifest);
-    return manifest;
+    const load = () => readManifest(this.#storage, this.store, entry);
+    return manifestOfEntry.get(entry) ?? keep(entry, await this.#remember(path, checksum, bytes, load));
   }
 
   /** Of some of the catalog's batches, by way of their segments where that saves requests. */
@@ -126,7 +134,7 @@ export class StoreMetadata {
   async #takeManifests(segment: SegmentEntry, batches: readonly CatalogEntry[]): Promise<void> {
     try {
       const copies = (await this.segmentManifest(segment)).batches ?? [];
-      for (const [index, entry] of batches.entries()) if (copies[index]) manifestOfEntry.set(entry, copies[index]);
+      for (const [index, entry] of batches.entries()) if (copies[index]) keep(entry, copies[index]);
     } catch (error) {
       // The batches have their own.
       if (!(error instanceof DataError)) throw error;

@@ -12,8 +12,8 @@ export interface PackedValues {
   bytes: Uint8Array;
   starts: Int32Array;
   lengths: Int32Array;
-  /** The same as text, where that is known already. */
-  texts?: (string | null)[];
+  /** A quicker way to the same as text, where there is one. */
+  texts?: () => (string | null)[];
 }
 
 const LENGTH_BYTES = 4;
@@ -75,7 +75,7 @@ export function unpackChunk(chunk: Chunk, stored: Uint8Array, rows: number): Pac
 
 /** A key column as text. Keys are sorted, so a value often repeats the one before, and then is not decoded again. */
 export function textsOf({ bytes, starts, lengths, texts: known }: PackedValues): (string | null)[] {
-  if (known) return known;
+  if (known) return known();
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const texts = new Array<string | null>(starts.length);
   let text: string | null = null;

@@ -10,6 +10,8 @@ export function codeBytesFor(values: number): 1 | 2 {
 export interface KeyColumn {
   dictionary: PackedValues;
   codes: Uint8Array | Uint16Array;
+  /** Whether the codes do, as the first column's always do. */
+  ascends: boolean;
 }
 
 /** Values that each follow their length. */
@@ -19,7 +21,7 @@ export function unpackTexts(bytes: Uint8Array, count: number): PackedValues {
   return values;
 }
 
-export function unpackKeyColumn(head: Uint8Array, rows: number, key: Directory['keys'][number]): KeyColumn {
+export function unpackKeyColumn(head: Uint8Array, rows: number, key: Directory['keys'][number], ascends: boolean): KeyColumn {
   const pageAt = ([start, end, plainBytes]: PagePlace) => uncompress(head.subarray(start, end), plainBytes);
   const width = codeBytesFor(key.values);
   const page = pageAt(key.codes);
@@ -27,6 +29,7 @@ export function unpackKeyColumn(head: Uint8Array, rows: number, key: Directory['
   const bytes = page.subarray(first, first + rows * width);
   return {
     dictionary: unpackTexts(pageAt(key.dictionary), key.values),
+    ascends,
     codes: width === 1 ? bytes : new Uint16Array(bytes.slice().buffer),
   };
 }
@@ -53,7 +56,7 @@ export function compileSieve(filter: Filter): RowSieve {
     const test = compileValueTest(filter);
     return (rows, columnOf) => {
       const column = columnOf(name);
-      return column ? keepMarked(rows, column.codes, test(column.dictionary)) : rows;
+      return column ? keepMarked(rows, column, test(column.dictionary)) : rows;
     };
   }
   if (filter.kind === 'and') {
@@ -71,9 +74,23 @@ export function compileSieve(filter: Filter): RowSieve {
   };
 }
 
-function keepMarked(rows: Int32Array, codes: KeyColumn['codes'], marks: Uint8Array): Int32Array {
-  if (!marks.includes(0)) return rows;
-  if (!marks.includes(1)) return rows.subarray(0, 0);
+/** The first place from `from` on at which `isBefore` no longer holds. */
+function bisect(from: number, to: number, isBefore: (place: number) => boolean): number {
+  let [low, high] = [from, to];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (isBefore(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+function keepMarked(given: Int32Array, { codes, ascends }: KeyColumn, marks: Uint8Array): Int32Array {
+  const [least, greatest] = [marks.indexOf(1), marks.lastIndexOf(1)];
+  if (least < 0) return given.subarray(0, 0);
+  const endOf = (code: number) => bisect(0, given.length, (place) => (codes[given[place] ?? 0] ?? 0) <= code);
+  const rows = ascends ? given.subarray(endOf(least - 1), endOf(greatest)) : given;
+  if (!(ascends ? marks.subarray(least, greatest) : marks).includes(0)) return rows;
   const kept = new Int32Array(rows.length);
   let count = 0;
   for (let index = 0; index < rows.length; index++) {
@@ -84,21 +101,26 @@ function keepMarked(rows: Int32Array, codes: KeyColumn['codes'], marks: Uint8Arr
   return kept.subarray(0, count);
 }
 
-/** The column's values in `rows`. Each distinct one becomes text once. */
-export function valuesAt({ dictionary, codes }: KeyColumn, rows: Int32Array): PackedValues {
-  const { bytes } = dictionary;
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  const known = new Array<string | undefined>(dictionary.starts.length);
+export function valuesAt(column: KeyColumn, rows: Int32Array): PackedValues {
+  const { dictionary, codes } = column;
   const [starts, lengths] = [new Int32Array(rows.length), new Int32Array(rows.length)];
+  for (let index = 0; index < rows.length; index++) {
+    const code = codes[rows[index] ?? 0] ?? 0;
+    starts[index] = dictionary.starts[code] ?? 0;
+    lengths[index] = dictionary.lengths[code] ?? 0;
+  }
+  return { bytes: dictionary.bytes, starts, lengths, texts: () => textsAt(column, rows) };
+}
+
+/** Each distinct value becomes text once. */
+function textsAt({ dictionary: { bytes, starts, lengths }, codes }: KeyColumn, rows: Int32Array): (string | null)[] {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const known = new Array<string | undefined>(starts.length);
   const texts = new Array<string | null>(rows.length);
   for (let index = 0; index < rows.length; index++) {
     const code = codes[rows[index] ?? 0] ?? 0;
-    const start = dictionary.starts[code] ?? 0;
-    const length = dictionary.lengths[code] ?? 0;
-    starts[index] = start;
-    lengths[index] = length;
-    known[code] ??= buffer.toString('utf8', start, start + length);
+    known[code] ??= buffer.toString('utf8', starts[code], (starts[code] ?? 0) + (lengths[code] ?? 0));
     texts[index] = known[code] || null;
   }
-  return { bytes, starts, lengths, texts };
+  return texts;
 }

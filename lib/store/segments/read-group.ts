@@ -60,7 +60,7 @@ export async function readGroup(file: FileAccess, block: SegmentBlock, sieve: Ro
   const unpacked = new Map<string, KeyColumn>();
   const columnOf = (name: string): KeyColumn | undefined => {
     const key = directory.keys[block.keys.indexOf(name)];
-    if (key && !unpacked.has(name)) unpacked.set(name, unpackKeyColumn(headBytes, block.rows, key));
+    if (key && !unpacked.has(name)) unpacked.set(name, unpackKeyColumn(headBytes, block.rows, key, name === block.keys[0]));
     return unpacked.get(name);
   };
   const rows = sieve(EVERY_ROW.subarray(0, block.rows), columnOf);
@@ -84,7 +84,7 @@ export async function readGroup(file: FileAccess, block: SegmentBlock, sieve: Ro
 
 function constantColumn(text: string, rows: number): PackedValues {
   const bytes = Buffer.from(text);
-  const texts = new Array<string>(rows).fill(text);
+  const texts = () => new Array<string>(rows).fill(text);
   return { bytes, starts: new Int32Array(rows), lengths: new Int32Array(rows).fill(bytes.length), texts };
 }
 

@@ -104,6 +104,7 @@ export class TableFileWriter {
     return this.#groups.length === 0;
   }
 
+  /** Its pages may be windows on kernel memory: they are copied. */
   async addRowGroup({ rows, keys, values, sizes }: GroupContent): Promise<void> {
     const [start, firstPiece] = [this.bytes, this.#pieces.length];
     const chunks: ColumnChunk[] = [];
@@ -180,7 +181,7 @@ export class TableFileWriter {
 
   #addChunk(content: Omit<Parameters<typeof describeChunk>[0], 'offset'>): ColumnChunk {
     const chunk = describeChunk({ ...content, offset: this.bytes });
-    for (const { header, body } of content.pages) for (const piece of [header, body]) this.#append(piece);
+    this.#append(Buffer.concat(content.pages.flatMap(({ header, body }) => [header, body])));
     return chunk;
   }
 }

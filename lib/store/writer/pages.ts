@@ -47,13 +47,13 @@ export interface EncodedPage {
 export interface PageContent {
   kind: 'values' | 'dictionary' | 'codes';
   count: number;
-  /** It may be a window on kernel memory: the page is a copy. */
+  /** Unless it is compressed, the page's body is this very array. */
   plain: Uint8Array;
   compressed: boolean;
 }
 
 export function encodePage({ kind, count, plain, compressed }: PageContent): EncodedPage {
-  const body = compressed ? compress(plain) : new Uint8Array(plain);
+  const body = compressed ? compress(plain) : plain;
   const sizes = { uncompressed_page_size: plain.length, compressed_page_size: body.length };
   const fields: PageHeader =
     kind === 'dictionary'

@@ -66,7 +66,7 @@ export class ParquetFile {
     const page = encodePage({ kind: 'values', count: rows, plain, compressed });
     const statistics = { null_count: BigInt(nulls), min_value: range?.minimum, max_value: range?.maximum };
     const chunk = describeChunk({ field, rows, offset: this.bytes, pages: [page], compressed, statistics });
-    this.#pieces.push(page.header, page.body);
+    this.#pieces.push(page.header, compressed ? page.body : page.body.slice());
     this.bytes += pageBytes(page);
     return chunk;
   }

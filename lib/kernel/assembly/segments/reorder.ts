@@ -23,6 +23,8 @@ class KeyColumn {
   dictionary: Dictionary = new Dictionary();
   /** A u32 for each row. */
   codes: ByteBuffer = new ByteBuffer();
+  /** Where its value ends in the key that was built last. */
+  keyEnd: usize = 0;
 }
 
 /** The dimensions, the part and the day. */
@@ -164,36 +166,39 @@ export function sortReorderRows(): void {
   fetchedPlaces = 0;
 }
 
+/** How many of its first key columns the next row has in common with `row`. */
 // @inline
-function nextHasKeyOf(row: u32): bool {
-  if (nextPlace === rows) return false;
+function sharedWithNext(row: u32): i32 {
+  if (nextPlace === rows) return 0;
   const next = wordAt(order, nextPlace);
-  for (let index = keyColumns - 1; index >= 0; index--) {
+  let index = 0;
+  for (; index < keyColumns; index++) {
     const codes = keyColumnAt(index).codes.data;
-    if (wordAt(codes, row) !== wordAt(codes, next)) return false;
+    if (wordAt(codes, row) !== wordAt(codes, next)) break;
   }
-  return true;
+  return index;
 }
 
+/** Keeps the first `shared` values of the key before. */
 // @inline
-function buildKey(row: u32): void {
-  key.length = 0;
-  for (let index = 0; index < keyColumns; index++) {
+function buildKey(row: u32, shared: i32): void {
+  key.length = shared === 0 ? 0 : keyColumnAt(shared - 1).keyEnd;
+  for (let index = shared; index < keyColumns; index++) {
     const column = keyColumnAt(index);
-    const code = wordAt(column.codes.data, row);
-    const text = column.dictionary.text(code);
-    const length = column.dictionary.length(code);
+    const text = column.dictionary.text(wordAt(column.codes.data, row));
+    const length: usize = load<u32>(text - WORD_BYTES);
     const value = key.extend(length + 1);
     for (let at: usize = 0; at < length; at += 16) {
       v128.store(value + at, i8x16.add(v128.load(text + at), i8x16.splat(1)));
     }
     store<u8>(value + length, 0);
+    column.keyEnd = key.length;
   }
 }
 
 function appendMerged(row: u32): void {
   absorbFields(SLOTS, wordAt(fields.data, row));
-  while (nextHasKeyOf(row)) absorbFields(SLOTS, wordAt(fields.data, wordAt(order, nextPlace++)));
+  while (sharedWithNext(row) === keyColumns) absorbFields(SLOTS, wordAt(fields.data, wordAt(order, nextPlace++)));
   for (let metric = 0; metric < metricCount; metric++) {
     appendField(metricAt(metric).spec, slotAt(SLOTS, metric));
     clearSlot(metricAt(metric).spec, slotAt(SLOTS, metric));
@@ -226,13 +231,19 @@ function fetchAhead(): void {
 /** Fills the block with the next records, each key once, and returns its length: 0 at the end. */
 export function reorderedBlock(byteLimit: usize): usize {
   block.length = 0;
+  let shared = 0;
   while (nextPlace < rows && block.length < byteLimit) {
     if (nextPlace >= fetchedPlaces) fetchAhead();
     const row = wordAt(order, nextPlace++);
-    buildKey(row);
+    buildKey(row, shared);
     const record = startRecord(key.data, key.length);
-    if (nextHasKeyOf(row)) appendMerged(row);
-    else appendCopied(row);
+    shared = sharedWithNext(row);
+    if (shared < keyColumns) {
+      appendCopied(row);
+    } else {
+      appendMerged(row);
+      shared = sharedWithNext(row);
+    }
     endRecord(record);
   }
   return block.length;
