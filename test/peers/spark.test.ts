@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { deserialize, hll, theta, union } from '../../lib/sketches/index.js';
 import { sketchtreeJson } from '../support/command.js';
 import { tempFolder, writeFiles } from '../support/folders.js';
-import { sketchHex } from '../support/sketches.js';
+import { range, sketchHex } from '../support/sketches.js';
 import { COUNTRY_IDS, EVENTS_COLUMNS, recipe, runOurs, runShell, THEIRS, WHOLE } from './support/exchange.js';
 import { startSpark } from './support/spark.js';
 
@@ -39,6 +39,30 @@ describe.each([
       FROM (${[sketchesOf(THEIRS), ...files].join(' UNION ALL ')})`);
     expect(read(rows).map(sketchHex)).toEqual(whole);
   });
+});
+
+it("reads a segment's files, and unites their sketches to what a question gives", async () => {
+  const line = (id) => `2026-03-1${id % 7},${id},p${id % 300},${id % 5 === 0 ? '' : id / 4}\n`;
+  const metrics = { t: { type: 'theta', column: 'id' }, hits: { type: 'count' }, total: { type: 'sum', column: 'n' } };
+  const job = {
+    name: 'ours',
+    input: { path: 'ids.csv' },
+    store: 'store',
+    time: { column: 'ts' },
+    dimensions: ['part'],
+    metrics,
+  };
+  const cwd = tempFolder({
+    'ids.csv': `ts,id,part,n\n${range(0, 50_000).map(line).join('')}`,
+    'job.json': JSON.stringify(job),
+  });
+  await sketchtreeJson(['run', 'job.json'], { cwd });
+  const [ours] = await sketchtreeJson(['query', 'job.json', '--sketches'], { cwd });
+  const [theirs] = await spark.sql(`SELECT theta_union_agg(t_sketch) AS t_sketch, sum(hits) AS hits,
+    CAST(sum(total) AS double) AS total, count(DISTINCT part, day) AS keys
+    FROM parquet.\`${cwd}/store/segments/*/*/full/daily-*.parquet\``);
+  expect(theirs).toMatchObject({ hits: 50_000, total: Number(ours.total), keys: 2100 });
+  expect(sketchHex(deserialize(theirs.t_sketch))).toBe(sketchHex(deserialize(ours.t_sketch)));
 });
 
 it("follows the manual's recipes from Spark and back", async () => {

@@ -41,7 +41,13 @@ describe.each([
   { where: "token in ('w12', 'w9000') and country = 'FR'" },
   { where: "token like 'w731%'", by: ['token'] },
   { where: "upper(token) like '%W731%'", from: '2026-02-27' },
-  { sets: [{ name: 'a', where: "token = 'w0'" }, { name: 'b', where: "token = 'w1000'" }], expr: 'a & b' },
+  {
+    sets: [
+      { name: 'a', where: "token = 'w0'" },
+      { name: 'b', where: "token = 'w1000'" },
+    ],
+    expr: 'a & b',
+  },
   { by: ['token'], top: 3 },
   { by: ['token', 'country'], top: 2, where: "token != 'w0'" },
 ])('%j', (question) => {
@@ -60,7 +66,7 @@ it('ranks rightly when no word stands out', async () => {
   await world.expectSame({ by: ['token'], top: 8, from: DAYS.at(-1), metrics: ['users'] });
 });
 
-it("reads only the late rows for a day that has nothing else, with segments and without", async () => {
+it('reads only the late rows for a day that has nothing else, with segments and without', async () => {
   const question = { from: '2026-02-01', to: '2026-02-01', by: ['token'] };
   for (const { rows, explanation } of [await world.ask(question), await world.askBatches(question)]) {
     expect(rows).toMatchObject([{ token: 'w1', hits: DAYS.length }]);
@@ -77,7 +83,10 @@ it('reads one batch for one whole day, not the month', async () => {
 it("shares a segment's row groups among helpers", async () => {
   const context = localQueryContext(world.job, world.storage);
   const delegate = (plan) => fanOut(context, plan, (event) => mergeTask(context, event), 100_000);
-  const explanation = await world.expectSame({ by: ['country'], where: "token like '%7'", sketches: true }, { delegate });
+  const explanation = await world.expectSame(
+    { by: ['country'], where: "token like '%7'", sketches: true },
+    { delegate },
+  );
   expect(explanation.helpers).toBeGreaterThan(1);
   expect(explanation.segments).toBeGreaterThan(0);
 });

@@ -1,11 +1,11 @@
 import { type Filter, rangeOfValue, type ValueRange } from '../../expressions/index.js';
+import type { Schema } from '../../job/schema.js';
 import { repeatsHarm } from '../../metrics/index.js';
 import type { DataFile, Grain, Manifest } from '../../store/manifest.js';
-import type { MergeSpec } from '../merge/spec.js';
-import { schemasOf } from './history.js';
-import type { Schema } from '../../job/schema.js';
 import { bytesOfFiles } from '../../store/segments/manifest.js';
+import type { MergeSpec } from '../merge/spec.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
+import { schemasOf } from './history.js';
 
 /** As much of a manifest as finding the data needs. */
 export type StoredBatch = Pick<Manifest, 'schema' | 'grains' | 'multiValued'>;
@@ -24,9 +24,15 @@ export function repeatingIn({ multiValued }: StoredBatch, { dimensions }: Grain,
 }
 
 /** For each batch, the smallest grain that has every dimension needed; for counts and sums, one that adds up first. */
-export function chooseGrains<Batch extends StoredBatch>(manifests: readonly Batch[], spec: MergeSpec): GrainChoice<Batch>[] {
+export function chooseGrains<Batch extends StoredBatch>(
+  manifests: readonly Batch[],
+  spec: MergeSpec,
+): GrainChoice<Batch>[] {
   const keyColumns = keyColumnsOf(spec);
-  const isStored = ({ dimensions }: Schema) => (name: string) => dimensions.some((stored) => stored.name === name);
+  const isStored =
+    ({ dimensions }: Schema) =>
+    (name: string) =>
+      dimensions.some((stored) => stored.name === name);
   const neededIn = new Map(schemasOf(manifests).map((schema) => [schema, keyColumns.filter(isStored(schema))]));
   const adds = spec.lanes.some(({ metric }) => repeatsHarm(metric));
   const penalty = ({ repeating }: GrainChoice) => Number(adds && repeating.length > 0);
@@ -35,7 +41,8 @@ export function chooseGrains<Batch extends StoredBatch>(manifests: readonly Batc
     for (const grain of manifest.grains) {
       if (!neededIn.get(manifest.schema)?.every((name) => grain.dimensions.includes(name))) continue;
       const choice = { manifest, grain, repeating: repeatingIn(manifest, grain, spec) };
-      if (!best || (penalty(choice) - penalty(best) || bytesOfFiles(grain.files) - bytesOfFiles(best.grain.files)) < 0) best = choice;
+      if (!best || (penalty(choice) - penalty(best) || bytesOfFiles(grain.files) - bytesOfFiles(best.grain.files)) < 0)
+        best = choice;
     }
     return best;
   });

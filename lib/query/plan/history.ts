@@ -92,7 +92,8 @@ export class SchemaHistory {
     const traits = new Map(this.#schemas.map((schema) => [schema, trait(schema)]));
     const forms = [...new Set(traits.values())].filter((form) => form !== undefined);
     if (forms.length < 2) return undefined;
-    const daysWith = (form: string) => this.#daysOf(this.#manifests.filter(({ schema }) => traits.get(schema) === form));
+    const daysWith = (form: string) =>
+      this.#daysOf(this.#manifests.filter(({ schema }) => traits.get(schema) === form));
     return forms.map((form) => `${form} for ${daysWith(form)}`).join('; ');
   }
 

@@ -29,10 +29,10 @@ const MAX_GAP_BYTES = 32 * 1024;
 const MAX_PAGE_GAP_BYTES = 256 * 1024;
 const EVERY_ROW: Filter = { kind: 'and', parts: [] };
 
+const pool = new BufferPool();
+
 /** Reads one store for one question, and checks every byte that it hands on against a checksum. */
 export class StoreReader extends StoreMetadata {
-  readonly #buffers = new BufferPool();
-
   /**
    * Each block's columns by name, read a fixed number of blocks ahead. They last until the next are asked for. Rows
    * that `filter` refuses may be left out.
@@ -50,14 +50,14 @@ export class StoreReader extends StoreMetadata {
     const concurrency = isS3(this.store) ? CONCURRENT_READS : 1;
     for await (const { buffers, ...rows } of pMapIterable(blocks, readBlock, { concurrency })) {
       if (rows.rows > 0) yield rows;
-      for (const buffer of buffers) this.#buffers.giveBack(buffer);
+      for (const buffer of buffers) pool.giveBack(buffer);
     }
   }
 
   #open(path: string, buffers: Uint8Array[]): FileAccess {
     return {
       take: (bytes) => {
-        const buffer = this.#buffers.take(bytes);
+        const buffer = pool.take(bytes);
         buffers.push(buffer);
         return buffer;
       },

@@ -21,7 +21,12 @@ export function unpackTexts(bytes: Uint8Array, count: number): PackedValues {
   return values;
 }
 
-export function unpackKeyColumn(head: Uint8Array, rows: number, key: Directory['keys'][number], ascends: boolean): KeyColumn {
+export function unpackKeyColumn(
+  head: Uint8Array,
+  rows: number,
+  key: Directory['keys'][number],
+  ascends: boolean,
+): KeyColumn {
   const pageAt = ([start, end, plainBytes]: PagePlace) => uncompress(head.subarray(start, end), plainBytes);
   const width = codeBytesFor(key.values);
   const page = pageAt(key.codes);

@@ -60,7 +60,8 @@ export async function readGroup(file: FileAccess, block: SegmentBlock, sieve: Ro
   const unpacked = new Map<string, KeyColumn>();
   const columnOf = (name: string): KeyColumn | undefined => {
     const key = directory.keys[block.keys.indexOf(name)];
-    if (key && !unpacked.has(name)) unpacked.set(name, unpackKeyColumn(headBytes, block.rows, key, name === block.keys[0]));
+    if (key && !unpacked.has(name))
+      unpacked.set(name, unpackKeyColumn(headBytes, block.rows, key, name === block.keys[0]));
     return unpacked.get(name);
   };
   const rows = sieve(EVERY_ROW.subarray(0, block.rows), columnOf);

@@ -18,7 +18,9 @@ function lostFiles(world) {
   return segments.flatMap(({ manifest }) => {
     const location = `${world.job.store}/${manifest.path}`;
     if (isLost(location)) return location;
-    return filesOfSegment(read(location)).map(({ path }) => `${world.job.store}/${path}`).filter(isLost);
+    return filesOfSegment(read(location))
+      .map(({ path }) => `${world.job.store}/${path}`)
+      .filter(isLost);
   });
 }
 

@@ -22,7 +22,9 @@ async function february(options?) {
 }
 
 const foldersOf = async (world) => (await world.catalog()).segments.map(segmentFolder);
-const foldersOnDisk = (world) => [...new Set(world.filesIn('segments').map((path) => /segments\/[^/]+\/\w+/.exec(path)[0]))];
+const foldersOnDisk = (world) => [
+  ...new Set(world.filesIn('segments').map((path) => /segments\/[^/]+\/\w+/.exec(path)[0])),
+];
 
 afterEach(() => vi.useRealTimers());
 
@@ -73,7 +75,11 @@ describe('a run', () => {
     await world.put('2026-03-02', [['2026-02-20T10:00:00Z', 'late', 'DE', '/only', 1]]);
     await world.run({ date: '2026-03-02' });
     expect(await foldersOf(world)).toEqual(before);
-    const { rows, explanation } = await world.ask({ to: '2026-02-28', where: "token in ('only', 'w0')", by: ['token'] });
+    const { rows, explanation } = await world.ask({
+      to: '2026-02-28',
+      where: "token in ('only', 'w0')",
+      by: ['token'],
+    });
     expect(rows[0]).toMatchObject({ token: 'only', users: 1 });
     expect(explanation.segments).toBe(1);
   });
@@ -110,7 +116,9 @@ describe('a run', () => {
   it('succeeds, with a warning, when its segments cannot be written', async () => {
     const world = new World();
     const write = (location, ...rest) =>
-      location.includes('/store/segments/') ? Promise.reject(new ServiceError('Full.')) : world.storage.write(location, ...rest);
+      location.includes('/store/segments/')
+        ? Promise.reject(new ServiceError('Full.'))
+        : world.storage.write(location, ...rest);
     const summaries = await runDays(world, '2026-02-27', '2026-02-28', { storage: { ...world.storage, write } });
     expect(summaries).toMatchObject([{ warnings: [] }, { warnings: [expect.stringMatching(/compact.* Full\.$/)] }]);
     expect((await world.compact()).rows).toHaveLength(1);

@@ -22,9 +22,13 @@ it("has plain Parquet files, in which DuckDB finds the batch's rows in the order
   const month = join(job.store, 'segments/2026-03-10_2026-03-16');
   const table = (kind) => `read_parquet(${sqlText(join(month, readdirSync(month)[0], `full/${kind}-*.parquet`))})`;
 
-  const stored = await duckDb.all(`SELECT place, day, ${STATES} FROM read_parquet([${files.map(sqlText)}]) ORDER BY place NULLS FIRST, day`);
+  const stored = await duckDb.all(
+    `SELECT place, day, ${STATES} FROM read_parquet([${files.map(sqlText)}]) ORDER BY place NULLS FIRST, day`,
+  );
   expect(await duckDb.all(`SELECT nullif(place, '') AS place, day, ${STATES} FROM ${table('daily')}`)).toEqual(stored);
 
-  const totals = await duckDb.all(`SELECT nullif(place, '') AS place, hits::INT AS hits, total::DOUBLE AS total FROM ${table('total')}`);
+  const totals = await duckDb.all(
+    `SELECT nullif(place, '') AS place, hits::INT AS hits, total::DOUBLE AS total FROM ${table('total')}`,
+  );
   expect(totals).toEqual((await query(job, { by: ['place'], metrics: ['hits', 'total'] })).rows);
 });
