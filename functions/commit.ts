@@ -4,7 +4,7 @@ import { commitEventShape } from '../lib/drivers/remote/events.js';
 import { reachStep } from '../lib/drivers/remote/execution.js';
 import { commit } from '../lib/pipeline/commit.js';
 import { deployedContext } from './support/deployment.js';
-import { logger, metrics, observed } from './support/observe.js';
+import { metrics, observed, warn } from './support/observe.js';
 
 export const handler = observed(async (payload) => {
   const event = checkShape(commitEventShape, payload, 'event');
@@ -12,7 +12,7 @@ export const handler = observed(async (payload) => {
   if (event.action === 'compact') return compactionStep(context, event.state.execution, event.state.step);
   const { execution, step } = event;
   const summary = await commit(context, step);
-  for (const warning of summary.warnings) logger.warn(warning, { batch: step.batch });
+  warn(summary.warnings, step.batch);
   metrics.addMetric('Rows', 'Count', summary.rows);
   metrics.addMetric('BadRows', 'Count', summary.badRows);
   metrics.addMetric('Keys', 'Count', summary.keys);

@@ -21,7 +21,7 @@ export function failedRunAlarm(scope: Construct, name: string, stateMachine: ISt
 /** It goes off on silence, so it also catches a schedule that never fired and a run that was stopped. */
 export function missedDayAlarm(scope: Construct, name: string): Alarm {
   return new Alarm(scope, 'MissedDayAlarm', {
-    alarmDescription: `${name} has not stored its latest day in ${MISSED_AFTER_HOURS} hours. Try "sketchtree run --remote".`,
+    alarmDescription: `${name} has not stored its latest day in ${MISSED_AFTER_HOURS} hours. CloudWatch checks this hourly, so it can be an hour late. Try "sketchtree run --remote".`,
     metric: new Metric({
       namespace: METRICS_NAMESPACE,
       metricName: UP_TO_DATE_METRIC,

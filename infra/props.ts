@@ -19,7 +19,7 @@ export interface SketchtreeProps {
   readonly inputKey?: IKey;
   /** The store bucket's default KMS key; a created bucket is given it. Default: that of `storeBucket`, if any. */
   readonly storeKey?: IKey;
-  /** The most map or reduce tasks that an execution runs at once. Keep it below the account's limit. Default 100. */
+  /** The most functions that an execution runs at once, over all its days. Keep it below the account's limit. Default 100. */
   readonly maxConcurrency?: number;
   /** The memory of the plan, map, reduce and commit functions, from 512 to 10,240. Default 1,024. */
   readonly memoryMiB?: number;

@@ -1,6 +1,7 @@
 import { RemovalPolicy } from 'aws-cdk-lib';
 import type { Alarm } from 'aws-cdk-lib/aws-cloudwatch';
 import { SnsAction } from 'aws-cdk-lib/aws-cloudwatch-actions';
+import type { IRole } from 'aws-cdk-lib/aws-iam';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
@@ -30,6 +31,9 @@ export class Sketchtree extends Construct {
   readonly stateMachine: IStateMachine;
   readonly queryFunction: IFunction;
   readonly storeBucket: IBucket;
+  /** The two roles that read the input. A bucket or a key in another account must allow both in its own policy. */
+  readonly planRole: IRole;
+  readonly mapRole: IRole;
   /** For a failed run and, with a schedule, for a missed day. */
   readonly alarms: Alarm[];
 
@@ -56,6 +60,8 @@ export class Sketchtree extends Construct {
       maxConcurrency: numberOf(props, 'maxConcurrency'),
     });
     this.queryFunction = functions.query;
+    this.planRole = functions.plan.role as IRole;
+    this.mapRole = functions.map.role as IRole;
     this.storeBucket = places.store.bucket;
 
     this.alarms = [failedRunAlarm(this, name, this.stateMachine)];

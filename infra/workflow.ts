@@ -1,10 +1,11 @@
 /**
  * The state machine, in the JSONPath dialect of the States Language, which also runs on LocalStack.
  *
- *   Start ─► Batches ─► Compact ⇄ its tasks ─► Finish
- *              │        each batch is a child execution, so no history nears its 25,000 events
- *              └ Plan ─► Next ─► map or reduce tasks ─► Advance ─► Next … ─► Commit
+ *   Start ─► Survey ─► Batches, once for each wave ─► Compact ⇄ its tasks ─► Finish
+ *                        │      each batch is a child execution, so no history nears its 25,000 events
+ *                        └ Plan ─► Next ─► map or reduce tasks ─► Advance ─► Next … ─► Commit
  *
+ * A batch runs one function or `tasksAtOnce` tasks at a time, so its wave (remote/waves.ts) keeps within maxConcurrency.
  * Lists reach a Distributed Map through S3. A failure is recorded where it happens, and Finish throws its cause.
  * If the cause is that gc gave the run up, the batch goes back to Plan instead, a few times at most.
  */
@@ -20,14 +21,20 @@ export interface WorkflowSettings {
 type State = Record<string, unknown>;
 
 /** More than an execution can have. LocalStack cannot parse the plainer ToleratedFailurePercentage of 100. */
-const ANY_NUMBER_OF_BATCHES = 1_000_000;
+const ANY_NUMBER = 1_000_000;
 
 const JITTERED = { JitterStrategy: 'FULL', MaxDelaySeconds: 60, IntervalSeconds: 2, BackoffRate: 2 };
 
+/**
+ * In an account that allows fewer functions than maxConcurrency, calls wait their turn here, for about six days. The
+ * slow growth keeps a pause small beside the wait so far, and the cap makes a long wait cheap, since each try is billed
+ * as a transition. A try adds up to three events to a history, so all of them fill less than half of one.
+ */
+const OUTWAITING = { ...JITTERED, BackoffRate: 1.2, MaxDelaySeconds: 300, MaxAttempts: 3600 };
+
 /** Any other error would only happen again. */
 const RETRY = [
-  // In an account that allows fewer functions than maxConcurrency, tasks wait their turn here.
-  { ErrorEquals: ['Lambda.TooManyRequestsException'], MaxAttempts: 60, ...JITTERED },
+  { ErrorEquals: ['Lambda.TooManyRequestsException'], ...OUTWAITING },
   {
     ErrorEquals: [
       'TransientError',
@@ -82,7 +89,10 @@ function failureStates({ functionArns }: WorkflowSettings, subject: string): Rec
   };
 }
 
-/** The first task to fail for good ends the map. */
+/**
+ * After a task fails for good the others pass without work, and Advance finds it missing. Ending the map there would
+ * leave functions running, which Step Functions cannot stop, beside those of the next batch.
+ */
 function runTasks(settings: WorkflowSettings, name: 'map' | 'reduce', subject: string): State {
   const event = { ...EXECUTION, 'task.$': '$.task' };
   return {
@@ -92,7 +102,8 @@ function runTasks(settings: WorkflowSettings, name: 'map' | 'reduce', subject: s
     }),
     Label: name,
     ItemSelector: { ...BATCH, 'task.$': '$$.Map.Item.Value' },
-    MaxConcurrency: settings.maxConcurrency,
+    MaxConcurrencyPath: '$.tasksAtOnce',
+    ToleratedFailureCount: ANY_NUMBER,
     ...onError('RecordBatchFailure'),
     Next: 'Advance',
   };
@@ -163,25 +174,65 @@ function compactionStates(settings: WorkflowSettings): Record<string, State> {
   };
 }
 
+/** A survey only saves time. If it fails, the batches run one by one. */
+function surveyStates({ functionArns, maxConcurrency }: WorkflowSettings): Record<string, State> {
+  return {
+    IsRange: {
+      Type: 'Choice',
+      Choices: [{ Variable: '$.batchCount', NumericGreaterThan: 1, Next: 'Survey' }],
+      Default: 'Batches',
+    },
+    Survey: call(
+      functionArns.plan,
+      { action: 'survey', ...EXECUTION, maxConcurrency },
+      {
+        ResultPath: '$.wave',
+        Catch: [{ ErrorEquals: ['States.ALL'], ResultPath: '$.surveyError', Next: 'Batches' }],
+        Next: 'Batches',
+      },
+    ),
+  };
+}
+
 export function workflow(settings: WorkflowSettings): State {
   const { control } = settings.functionArns;
+  const { maxConcurrency } = settings;
   return {
     StartAt: 'Start',
     States: {
       Start: call(
         control,
         { action: 'start', 'executionArn.$': '$$.Execution.Id', 'input.$': '$' },
-        { Next: 'Batches' },
+        { Next: 'OneByOne' },
       ),
-      Batches: {
-        ...forEachItem(settings, '$.itemsKey', batchStates(settings)),
-        Label: 'batch',
-        // One at a time keeps a backfill within maxConcurrency, and a bad day does not hold up the others.
-        MaxConcurrency: 1,
-        ToleratedFailureCount: ANY_NUMBER_OF_BATCHES,
-        ...onError('Finish'),
-        Next: 'Compact',
+      OneByOne: {
+        Type: 'Pass',
+        Parameters: { 'itemsKey.$': '$.itemsKey', batchesAtOnce: 1, tasksAtOnce: maxConcurrency },
+        ResultPath: '$.wave',
+        Next: maxConcurrency > 1 ? 'IsRange' : 'Batches',
       },
+      ...(maxConcurrency > 1 && surveyStates(settings)),
+      Batches: {
+        ...forEachItem(settings, '$.wave.itemsKey', batchStates(settings)),
+        Label: 'batch',
+        ItemSelector: {
+          ...EXECUTION,
+          'batch.$': '$$.Map.Item.Value.batch',
+          'force.$': '$$.Map.Item.Value.force',
+          'tasksAtOnce.$': '$.wave.tasksAtOnce',
+          failure: { restarts: 0 },
+        },
+        MaxConcurrencyPath: '$.wave.batchesAtOnce',
+        ToleratedFailureCount: ANY_NUMBER,
+        ...onError('Finish'),
+        Next: 'MoreWaves',
+      },
+      MoreWaves: {
+        Type: 'Choice',
+        Choices: [{ Variable: '$.wave.next', IsPresent: true, Next: 'NextWave' }],
+        Default: 'Compact',
+      },
+      NextWave: { Type: 'Pass', InputPath: '$.wave.next', ResultPath: '$.wave', Next: 'Batches' },
       ...compactionStates(settings),
       Finish: call(control, { action: 'finish', 'state.$': '$' }, { End: true }),
     },

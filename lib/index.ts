@@ -3,10 +3,11 @@ import { checkOptionNames, optionNames } from './common/option-names.js';
 import type { Table } from './common/table.js';
 import { type DryRun, type DryRunOptions, dryRun as planRun } from './drivers/local/dry-run.js';
 import { type CompactOptions, compact as compactHere, type RunOptions, run as runHere } from './drivers/local/run.js';
+import { status as readStatus } from './drivers/local/status.js';
 import type { Job } from './job/job.js';
 import type { BatchSummary } from './pipeline/tasks/steps.js';
 import { gc as collect, type GcOptions } from './store/gc.js';
-import { status as readStatus, type StatusOptions } from './store/status.js';
+import type { StatusOptions } from './store/status.js';
 
 export { DataError, ServiceError, SketchtreeError, TransientError, UsageError } from './common/errors.js';
 export type { Cell, Column, Row, Table } from './common/table.js';

@@ -1,6 +1,6 @@
 import { Logger } from '@aws-lambda-powertools/logger';
 import { Metrics } from '@aws-lambda-powertools/metrics';
-import { METRICS_NAMESPACE } from '../../lib/drivers/remote/deployed-job.js';
+import { METRICS_NAMESPACE, WARNINGS_METRIC } from '../../lib/drivers/remote/deployed-job.js';
 
 /** The part of Lambda's context that is logged. */
 interface Invocation {
@@ -11,9 +11,15 @@ interface Invocation {
 /** Only these are logged of an event: a query's holds users' values, and may be megabytes long. */
 const LOGGED_FIELDS = ['action', 'execution', 'batch', 'runId', 'stage', 'index'];
 
-export const logger = new Logger();
+const logger = new Logger();
 
 export const metrics = new Metrics({ namespace: METRICS_NAMESPACE });
+
+/** Logs each warning, and adds their number to a metric that an alarm can watch. */
+export function warn(warnings: readonly string[], batch?: string): void {
+  for (const warning of warnings) logger.warn(warning, { batch });
+  metrics.addMetric(WARNINGS_METRIC, 'Count', warnings.length);
+}
 
 /** Wraps a handler so that each invocation logs one line of JSON and publishes the metrics that it added. */
 export function observed<Result>(

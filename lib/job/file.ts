@@ -38,6 +38,7 @@ const inputShape = z.strictObject({
   where: optional(text, 'Keep only the rows that pass this condition.'),
   maxBadRows: optional(whole(0), 'How many malformed rows a batch may skip. Default 0.'),
   allowEmpty: optional(z.boolean(), 'Publish a batch with no input as empty, and do not fail.'),
+  requesterPays: optional(z.boolean(), 'Accept the charges for reading a Requester Pays bucket.'),
 });
 
 const dimensionShape = z.strictObject({

@@ -19,7 +19,14 @@ export type { JobFile };
 export type Tuning = NonNullable<JobFile['tuning']>;
 
 export interface Job extends Dataset {
-  input: InputOptions & { path: Location; where?: string; batchBy?: string; maxBadRows: number; allowEmpty: boolean };
+  input: InputOptions & {
+    path: Location;
+    where?: string;
+    batchBy?: string;
+    maxBadRows: number;
+    allowEmpty: boolean;
+    requesterPays?: true;
+  };
   /** Absent when rows take their batch's date. */
   time?: TimeOptions;
   /** Each in the order of the job's dimensions; none twice, and none the full grain. */
@@ -116,6 +123,7 @@ function inputOf({ input, derive = {} }: JobFile, baseFolder: string): Job['inpu
     maxBadRows,
     allowEmpty,
     batchBy,
+    ...(input.requesterPays && { requesterPays: true }),
   };
 }
 

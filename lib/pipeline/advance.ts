@@ -14,14 +14,7 @@ import { combineOutcomes, type MapReport, type MapSuccess, type MapTask } from '
 import { readPlan } from './plan/plan-file.js';
 import { inputOfBatch, openMapStage } from './plan.js';
 import type { OverlapTask } from './reduce/overlaps.js';
-import {
-  chooseFanIn,
-  chooseShardCount,
-  levelTasks,
-  type ReduceTask,
-  shardRanges,
-  tasksPerLevel,
-} from './reduce/tree.js';
+import { chooseTree, levelTasks, type ReduceTask, shardRanges, tasksPerLevel } from './reduce/tree.js';
 import type { ShardReport } from './reduce.js';
 import type { Spill } from './spills/spill.js';
 import type { Context, StageRef, Step } from './tasks/steps.js';
@@ -77,15 +70,11 @@ async function afterMaps(context: Context, run: RunName, round: number): Promise
   const absentColumns = await checkRows(context, run, tally, reports);
 
   const spills = reports.flatMap((report) => report.spills);
-  const { tuning } = context.job;
-  const fanIn = chooseFanIn(tuning, spills.length);
-  const shardCount = chooseShardCount(
-    tuning,
-    spills.reduce((sum, { bytes }) => sum + bytes, 0),
-  );
+  const spillBytes = spills.reduce((sum, { bytes }) => sum + bytes, 0);
+  const { fanIn, shards } = chooseTree(context.job.tuning, spills.length, spillBytes);
   const ranges = shardRanges(
     reports.flatMap(({ samples }) => samples),
-    shardCount,
+    shards,
   );
   const mapped: Mapped = {
     counts: { ...rowCountsOf(tally), ...(absentColumns.length > 0 && { absentColumns }) },

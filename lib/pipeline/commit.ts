@@ -9,7 +9,7 @@ import { encodeJson } from '../store/json.js';
 import { type RunName, runFolder } from '../store/layout.js';
 import type { Manifest, StoredOverlap } from '../store/manifest.js';
 import { grainsOfShards, readMapped } from './advance.js';
-import { summaryIfPublished, summaryOfPublished } from './commit/summary.js';
+import { summaryIfPublished, summaryOf } from './commit/summary.js';
 import { type Plan, readPlan } from './plan/plan-file.js';
 import { checkBatchKind } from './plan.js';
 import type { OverlapTask } from './reduce/overlaps.js';
@@ -25,9 +25,9 @@ export async function commit(context: Context, { batch, runId }: RunName): Promi
     const plan = await readPlan(context, run);
     const manifest = await gatherManifest(context, run, plan);
     await checkFiles(context, run, manifest);
-    const catalog = await publish(context, run, plan, manifest);
-    summary = await summaryOfPublished(context, catalog, manifest);
-    summary.warnings.push(...(plan.warnings ?? []), ...(await storeWarnings(context, plan, catalog)));
+    const published = await publish(context, run, plan, manifest);
+    summary = summaryOf(context, manifest, 'published');
+    summary.warnings.push(...(plan.warnings ?? []), ...(await storeWarnings(context, plan, published)));
   } catch (error) {
     const published = await summaryIfPublished(context, run);
     if (!published) throw error;
@@ -59,6 +59,7 @@ async function gatherManifest(context: Context, run: RunName, plan: Plan): Promi
     multiValued,
     days: [...new Set(roots.flatMap(({ report }) => report.days))],
     statistics: { ...counts, inputObjects, inputBytes, mapTasks, shards, reduceTasks, seconds },
+    inputWarnings: plan.warnings?.length ? plan.warnings : undefined,
     finishedAt: new Date().toISOString(),
   };
 }
@@ -68,13 +69,20 @@ async function checkFiles({ job, storage }: Context, run: RunName, manifest: Man
   if (lost) throw new DataError(`${lost} is missing or cut short, so nothing was published. Run again with --force.`);
 }
 
-async function publish({ job, storage }: Context, run: RunName, plan: Plan, manifest: Manifest): Promise<Catalog> {
+interface Published {
+  catalog: Catalog;
+  /** Whether the store had no catalog before. Other batches may have committed since. */
+  isFirst: boolean;
+}
+
+async function publish({ job, storage }: Context, run: RunName, plan: Plan, manifest: Manifest): Promise<Published> {
   const bytes = encodeJson(manifest);
   const sum = await checksum(bytes);
   const path = `${runFolder('manifests', run)}/${sum}.json`;
   await storage.write(joinLocation(job.store, path), [bytes]);
   const days = manifest.days.filter((day) => day !== null);
-  return updateCatalog(storage, job.store, (catalog) => {
+  let isFirst = false;
+  const latest = await updateCatalog(storage, job.store, (catalog) => {
     const current = entryOf(catalog, run.batch);
     if (current?.runId === run.runId) return undefined;
     if (isDead(catalog, run, plan.epoch ?? 0)) {
@@ -92,13 +100,19 @@ async function publish({ job, storage }: Context, run: RunName, plan: Plan, mani
       firstDay: days[0] ?? null,
       lastDay: days.at(-1) ?? null,
     });
+    isFirst = catalog.version === 0;
     return { add: [entry] };
   });
+  return { catalog: latest, isFirst };
 }
 
-async function storeWarnings({ job, storage }: Context, { damage }: Plan, catalog: Catalog): Promise<string[]> {
+async function storeWarnings(
+  { job, storage }: Context,
+  { damage }: Plan,
+  { catalog, isFirst }: Published,
+): Promise<string[]> {
   // A store's first commit may really be the first since its catalog was lost.
-  const unrecorded = catalog.version === 1 ? await findUnrecordedRuns(storage, job.store) : [];
+  const unrecorded = isFirst ? await findUnrecordedRuns(storage, job.store) : [];
   return [
     ...(damage ? [`The stored batch was not whole, and has been made again: ${damage}`] : []),
     ...sharedStoreWarnings(catalog, job),

@@ -21,8 +21,10 @@ import { summaryOf } from './commit/summary.js';
 import { inputSourceOf } from './map/columns.js';
 import { timesOf } from './map/row-expressions.js';
 import type { MapTask } from './map.js';
+import { adviseOnAccess } from './plan/access.js';
 import { jobFingerprint, writePlan } from './plan/plan-file.js';
 import { assignSplits, chooseSplitBytes, effortOf, MAX_TASK_BYTES, splitLength, totalBytes } from './plan/splits.js';
+import { archiveRefusal, ClassWatcher, type StorageClasses } from './plan/storage-classes.js';
 import type { Context, StageRef, Step, TaskStep } from './tasks/steps.js';
 import { openStage, removeWork, stageOf } from './tasks/work.js';
 
@@ -35,6 +37,8 @@ export interface PlanOptions {
 
 /** What a run would read. Working it out writes nothing. */
 export interface Survey extends Omit<BatchInput, 'version'> {
+  /** Empty for an unchanged batch, which is not read. */
+  classes: StorageClasses;
   fingerprint: string;
   catalog: Catalog;
   published: CatalogEntry | undefined;
@@ -69,21 +73,23 @@ export async function surveyBatch(context: Context, batch: string, { force }: Pl
   checkBatchKind(catalog, batch, job.store);
   const ownFolders = STORE_FOLDERS.map((folder) => folderPrefix(job.store, folder));
   const isInput = ({ location }: InputObject): boolean => !ownFolders.some((folder) => location.startsWith(folder));
+  const watcher = new ClassWatcher(storage);
   const { columns } = inputSourceOf(context);
   const { version, ...input } = await findInput({
     ...context.input,
-    storage,
+    storage: watcher.storage,
     job,
     columns,
     date: dateOfBatch(batch),
     isInput,
-  });
+  }).catch(adviseOnAccess(job));
   const survey = { ...input, fingerprint: await fingerprint([await jobFingerprint(job), version]) };
   const published = entryOf(catalog, batch);
   const { manifest, damage } = published ? await inspectBatch(storage, job.store, published) : {};
   const unchanged = !force && !damage && published?.fingerprint === survey.fingerprint;
   const refusal = published && !force && !unchanged ? refusalToReplace(context, published) : undefined;
-  return { ...survey, catalog, published, manifest, damage, unchanged, refusal };
+  const classes = await watcher.classesOf(unchanged ? [] : input.objects);
+  return { ...survey, classes, catalog, published, manifest, damage, unchanged, refusal };
 }
 
 function refusalToReplace({ job }: Context, published: CatalogEntry): string | undefined {
@@ -149,6 +155,8 @@ export async function plan(context: Context, batch: string, options: PlanOptions
     return { next: 'done', summary: { ...summary, warnings: [...(survey.warnings ?? []), ...summary.warnings] } };
   }
   checkSomeInput(context, batch, survey, options.force ?? false);
+  const archived = archiveRefusal(survey.classes);
+  if (archived) throw new DataError(archived);
   const tasks = await divideInput(context, objects, options.workers);
   const timeHints = context.job.time
     ? await surveyTime(inputSourceOf(context), objects.map(withAllRows), timesOf(context.job))

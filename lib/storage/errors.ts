@@ -15,6 +15,9 @@ export class ReplacedObjectError extends DataError {
   }
 }
 
+export const RESTORE_ADVICE =
+  'Restore archived objects (aws s3api restore-object, or S3 Batch Operations for many), and run again when that has finished.';
+
 export function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.includes((error as NodeJS.ErrnoException).code ?? '');
 }

@@ -8,6 +8,10 @@ export interface StoredObject {
   etag: string;
   /** Milliseconds since 1970. */
   modified: number;
+  /** S3's name for it; absent for the standard class. */
+  storageClass?: string;
+  /** Present while the object cannot be read. Only `stat` knows Intelligent-Tiering's archive tiers. */
+  archive?: 'archived' | 'restoring';
 }
 
 export interface ReadOptions {
@@ -50,6 +54,8 @@ export interface Storage {
   create(location: Location, pieces: readonly Uint8Array[], options?: WriteOptions): Promise<boolean>;
   /** Locations that hold nothing are passed over. */
   remove(locations: readonly Location[]): Promise<void>;
+  /** The region of a bucket that has answered a request. It makes none itself. */
+  regionOf?(location: Location): Promise<string | undefined>;
 }
 
 /** How many small objects to ask for at once. */

@@ -97,6 +97,8 @@ export interface Manifest {
   /** The days that have rows, in order; null stands for rows with no day. */
   days: (Day | null)[];
   statistics: RunStatistics;
+  /** What the source warned of when the batch was planned. */
+  inputWarnings?: string[];
   /** ISO 8601; format 1 has none. Unlike a file's time, it survives a copy. */
   finishedAt?: string;
 }

@@ -3,10 +3,9 @@ import { type Day, dayNumber, isDay } from '../common/days.js';
 import type { Column, Row, Table } from '../common/table.js';
 import { batchesOf, MAX_BATCHES } from '../job/batches.js';
 import type { Job } from '../job/job.js';
-import { createStorage } from '../storage/index.js';
 import { READ_CONCURRENCY } from '../storage/storage.js';
 import { readActivity } from './activity.js';
-import { entryOf, isPublished, readCatalog } from './catalog.js';
+import { type Catalog, entryOf, isPublished, readCatalog } from './catalog.js';
 import {
   damageWarnings,
   findUnrecordedRuns,
@@ -14,6 +13,7 @@ import {
   sharedStoreWarnings,
   unrecordedWarnings,
 } from './integrity.js';
+import type { StoreContext } from './layout.js';
 import { type Manifest, sizeOf } from './manifest.js';
 
 export interface StatusOptions {
@@ -33,6 +33,7 @@ const COLUMNS: Column[] = [
   { name: 'seconds', kind: 'number' },
   { name: 'committedAt', kind: 'text' },
   { name: 'error', kind: 'text' },
+  { name: 'warnings', kind: 'list' },
 ];
 
 /** Every day of the range, or over a very long one, only the known days. */
@@ -53,8 +54,12 @@ function batchesToShow(job: Job, known: readonly string[], { from, to }: StatusO
  * A row per batch: `present`, `missing`, `running` or `failed`. The figures are those of what is published, which a
  * running or failed attempt has not changed. A batch that has lost a file is `missing`, and `error` names the file.
  */
-export async function status(job: Job, options: StatusOptions = {}): Promise<Table> {
-  const context = { job, storage: createStorage() };
+export async function readStatus(
+  context: StoreContext,
+  options: StatusOptions,
+  warningsOf: (manifest: Manifest, catalog: Catalog) => Promise<string[]>,
+): Promise<Table> {
+  const { job } = context;
   const catalog = await readCatalog(context.storage, job.store);
   const { running, failures } = await readActivity(context.storage, job.store, catalog);
   const known = [...catalog.batches, ...running, ...failures.values()].map(({ batch }) => batch);
@@ -76,6 +81,7 @@ export async function status(job: Job, options: StatusOptions = {}): Promise<Tab
       state: failed ? 'failed' : isRunning ? 'running' : entry && !isDamaged ? 'present' : 'missing',
       committedAt: entry?.committedAt ?? null,
       error: failed ? failure.message : isDamaged ? damage : null,
+      warnings: manifest ? await warningsOf(manifest, catalog) : [],
     };
     return Object.fromEntries(COLUMNS.map(({ name }) => [name, known[name] ?? null]));
   }

@@ -51,6 +51,19 @@ describe('the usual stack', () => {
     }
   });
 
+  it('lets every call outwait days of throttling, within its history and for cents', () => {
+    for (const [, { Retry }] of statesOf(template).filter(([, { Type }]) => Type === 'Task')) {
+      const rule = Retry.find(({ ErrorEquals }) => ErrorEquals.includes('Lambda.TooManyRequestsException'));
+      const longestPause = (_, tries) =>
+        Math.min(rule.MaxDelaySeconds, rule.IntervalSeconds * rule.BackoffRate ** tries);
+      // Full jitter halves a pause, on average.
+      const seconds = Array.from({ length: rule.MaxAttempts }, longestPause).reduce((sum, pause) => sum + pause / 2, 0);
+      expect(seconds).toBeGreaterThan(5 * 86_400);
+      expect(3 * rule.MaxAttempts).toBeLessThan(25_000 / 2);
+      expect(rule.MaxAttempts * 0.000025).toBeLessThan(0.1);
+    }
+  });
+
   it('raises alarms for a failed run and for silence, within the week that CloudWatch evaluates', () => {
     expect(resourcesOf(template, 'CloudWatch::Alarm')).toMatchObject([
       { MetricName: 'ExecutionsFailed', Threshold: 1, TreatMissingData: 'notBreaching' },
@@ -88,8 +101,12 @@ describe('a stack with every setting', () => {
   });
 
   it('caps concurrency, for a backfill too', () => {
-    const caps = statesOf(template).flatMap(([, { MaxConcurrency }]) => MaxConcurrency ?? []);
-    expect(caps).toEqual([1, 7, 7, 7]);
+    const states = Object.fromEntries(statesOf(template));
+    expect(states.OneByOne.Parameters).toMatchObject({ batchesAtOnce: 1, tasksAtOnce: 7 });
+    expect(states.Survey.Parameters.maxConcurrency).toBe(7);
+    for (const map of Object.values(states).filter(({ Type }) => Type === 'Map')) {
+      expect(map.MaxConcurrencyPath ?? map.MaxConcurrency).toBeOneOf(['$.wave.batchesAtOnce', '$.tasksAtOnce', 7]);
+    }
   });
 
   it("keeps a long name and a large job within Lambda's limits", () => {
@@ -135,6 +152,16 @@ describe('a stack with every setting', () => {
     expect([...new Set(paths)]).toEqual(['Test/Bare/Resource']);
   });
 });
+
+it.each([1, 2])(
+  'with maxConcurrency %d, has no state that is missing or out of reach, which AWS refuses',
+  (maxConcurrency) => {
+    const template = synthesize(() => ({ maxConcurrency }));
+    const definition = resourcesOf(template, 'StepFunctions::StateMachine')[0].DefinitionString;
+    const targets = [...definition.matchAll(/"(?:Next|Default|StartAt)":"(\w+)"/g)].map(([, name]) => name);
+    expect(new Set(targets)).toEqual(new Set(statesOf(template).map(([name]) => name)));
+  },
+);
 
 it('leaves out the schedule and its alarm when asked', () => {
   const template = synthesize(() => ({ schedule: false }));

@@ -12,6 +12,8 @@ const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const COUNTRIES = ['DE', 'FR', 'GB', 'JP', 'US', "Côte d'Ivoire"];
 const DEVICES = ['desktop', 'phone', 'tablet', ''];
 
+export const MAX_CONCURRENCY = 3;
+
 export const job = {
   name: `web-${suite.id}`,
   input: { path: `s3://events-${suite.id}/raw events/dt={date}/` },
@@ -47,7 +49,7 @@ export async function deploy() {
     writeFileSync(jobPath, JSON.stringify(job));
     await createBucket('events');
     await cdk(jobPath, 'bootstrap', 'aws://000000000000/us-east-1');
-    const settings = ['-c', 'createStoreBucket=true', '-c', 'maxConcurrency=3'];
+    const settings = ['-c', 'createStoreBucket=true', '-c', `maxConcurrency=${MAX_CONCURRENCY}`];
     await cdk(jobPath, 'deploy', '--require-approval', 'never', '--outputs-file', outputsPath, ...settings);
   }
   const [{ StateMachineArn, QueryFunctionName }] = Object.values(JSON.parse(readFileSync(outputsPath, 'utf8')));

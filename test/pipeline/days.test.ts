@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { dryRun } from '../../lib/drivers/local/dry-run.js';
 import { localContext, run } from '../../lib/drivers/local/run.js';
+import { status } from '../../lib/drivers/local/status.js';
 import { batchesOf } from '../../lib/job/batches.js';
 import { plan } from '../../lib/pipeline/plan.js';
 import { query } from '../../lib/query/query.js';
-import { status } from '../../lib/store/status.js';
 import { tempFolder, writeFiles } from '../support/folders.js';
 import { jobIn, jobOver, runHere } from './support.js';
 

@@ -4,6 +4,7 @@ import { delimiter, join, resolve } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { execute } from '../support/command.js';
 import { tempFolder, writeFiles } from '../support/folders.js';
+import { lambdaNode } from '../support/lambda-node.js';
 
 const KERNEL = 'lib/kernel/generated';
 const HANDLER_COUNT = readdirSync('functions').filter((name) => name.endsWith('.ts')).length;
@@ -116,6 +117,22 @@ describe.each(Object.keys(SOURCES))('installed from %s', (source) => {
     expect(batch.rows).toBe(lines.length - 1);
     expect(batch.mapTasks).toBeGreaterThan(2);
     await shell(`${command} report split.json && test -s report.html`, project);
+  });
+
+  test("the job stores and answers the same on this Node and on the functions'", async () => {
+    const job = JSON.parse(readFileSync(join(project, 'job.json'), 'utf8'));
+    const outcomes = [];
+    for (const [index, node] of [process.execPath, lambdaNode()].entries()) {
+      const own = { ...job, store: `store-${index}`, tuning: { splitBytes: 100_000 } };
+      writeFiles(project, { 'own.json': JSON.stringify(own) });
+      const sketchtree = (words) =>
+        shell(`"${node}" node_modules/.bin/sketchtree ${words} --format json 2>&1`, project);
+      const [{ files }] = JSON.parse(await sketchtree('run own.json --date 2026-03-01 --workers 2'));
+      const answer = await sketchtree('query own.json --by country --from 2026-03-01 --to 2026-03-01');
+      outcomes.push({ files: files.map((file) => readFileSync(file, 'base64')), answer });
+    }
+    expect(outcomes[0].answer).toContain('"users"');
+    expect(outcomes[1]).toEqual(outcomes[0]);
   });
 
   test('the examples of the library and the sketches run', async () => {

@@ -1,4 +1,5 @@
 import { Command, Option } from 'commander';
+import { describeBytes, describeSeconds, grouped, plural } from '../../common/numbers.js';
 import type { Job } from '../../job/job.js';
 import type { BatchSummary } from '../../pipeline/tasks/steps.js';
 import { interruptSignal } from '../exit.js';
@@ -21,7 +22,11 @@ async function printPlan(job: Job, flags: Flags): Promise<void> {
   const { dryRun } = await import('../../drivers/local/dry-run.js');
   const plan = await dryRun(job, flags);
   await printTable(plan, flags);
-  note(plan.assumptions.join('\n'));
+  const { batches, inputBytes, estimatedSeconds, estimatedDollars } = plan.total;
+  const total =
+    `Total: ${plural(batches, 'batch', 'batches')} to run, ${describeBytes(inputBytes)}, ` +
+    `about ${describeSeconds(estimatedSeconds)} and $${grouped(estimatedDollars.toFixed(estimatedDollars < 0.1 ? 4 : 2))}.`;
+  note([...(plan.rows.length > 1 ? [total] : []), ...plan.assumptions].join('\n'));
 }
 
 async function runAndPrint(job: Job, flags: Flags): Promise<void> {

@@ -42,6 +42,7 @@ export interface CountOptions extends Pick<RunOptions, 'workers' | 'signal' | 'o
   /** New columns, each made by an expression, by name. */
   derive?: Record<string, string>;
   maxBadRows?: number;
+  requesterPays?: boolean;
   /** Return each row's sketch too. */
   sketches?: boolean;
 }
@@ -67,6 +68,7 @@ const OPTION_NAMES = optionNames<CountOptions>({
   where: true,
   derive: true,
   maxBadRows: true,
+  requesterPays: true,
   sketches: true,
   workers: true,
   signal: true,
@@ -111,11 +113,25 @@ function jobFileOf(path: string, store: string, options: CountOptions): JobFile 
     nulls,
     where,
     maxBadRows,
+    requesterPays,
   } = options;
   const dimensions = by.map((column) => ({ name: storedName(column, options), column }));
   return {
     name: 'count',
-    input: { path, format, columns, separator, encoding, decimal, logFormat, unnest, nulls, where, maxBadRows },
+    input: {
+      path,
+      format,
+      columns,
+      separator,
+      encoding,
+      decimal,
+      logFormat,
+      unnest,
+      nulls,
+      where,
+      maxBadRows,
+      requesterPays,
+    },
     store,
     time: { column: time, zone, format: timeFormat, weekStart: options.weekStart },
     derive: options.derive,

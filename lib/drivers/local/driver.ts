@@ -9,7 +9,7 @@ import type { BatchSummary, Context, Step, TaskRef, TaskStep } from '../../pipel
 import { parseStage } from '../../pipeline/tasks/work.js';
 import { recordFailure } from '../../store/attempts.js';
 import { readJson } from '../../store/json.js';
-import type { WorkerPool } from './worker-pool.js';
+import { TaskList, type WorkerPool } from './worker-pool.js';
 
 export interface StageProgress {
   stage: 'plan' | 'map' | 'reduce' | 'overlap' | 'commit';
@@ -36,14 +36,20 @@ export const NO_TASKS = { level: 0, tasksDone: 0, taskCount: 0, bytesDone: 0, by
 export async function runStage(context: Context, pool: WorkerPool, step: TaskStep, report: Report): Promise<void> {
   const { kind: stage, number: level } = parseStage(step);
   const { taskCount, inputBytes: byteCount } = step;
-  let tasksDone = 0;
-  const tell = (bytesRead = pool.bytesRead): void =>
-    report({ stage, level, tasksDone, taskCount, bytesDone: Math.min(bytesRead, byteCount), byteCount });
-  const refs = await readJson<TaskRef[]>(context.storage, step.taskList);
+  const list = new TaskList(step.next, await readJson<TaskRef[]>(context.storage, step.taskList));
+  const tell = (bytesRead = list.bytesRead): void =>
+    report({
+      stage,
+      level,
+      tasksDone: list.tasksDone,
+      taskCount,
+      bytesDone: Math.min(bytesRead, byteCount),
+      byteCount,
+    });
   tell(0);
   const timer = setInterval(tell, PROGRESS_MILLISECONDS);
   try {
-    await pool.run(step.next, refs, () => tasksDone++);
+    await pool.run(list);
   } finally {
     clearInterval(timer);
   }

@@ -1,11 +1,11 @@
+import pMap from 'p-map';
 import type { Column, Row, Table } from '../../common/table.js';
 import { type BatchChoice, batchesOf } from '../../job/batches.js';
 import type { Job } from '../../job/job.js';
-import { ASSUMPTIONS, modelBatch, SPILL_SHARE_OF_INPUT, totalDollars } from '../../pipeline/plan/cost-model.js';
-import { totalBytes } from '../../pipeline/plan/splits.js';
-import { divideInput, inputOfBatch, type Survey, surveyBatch } from '../../pipeline/plan.js';
-import { chooseFanIn, chooseShardCount, tasksPerLevel } from '../../pipeline/reduce/tree.js';
-import type { Context } from '../../pipeline/tasks/steps.js';
+import { ASSUMPTIONS, DEPLOYED_DEFAULTS, totalDollars } from '../../pipeline/plan/cost-model.js';
+import { inputOfBatch } from '../../pipeline/plan.js';
+import { type Context, withOneSnapshot } from '../../pipeline/tasks/steps.js';
+import { type Forecast, forecastBatch, type RangeTotal, regionWarnings, totalOf } from '../remote/forecast.js';
 import { localContext } from './run.js';
 
 export interface DryRunOptions extends BatchChoice {
@@ -13,6 +13,8 @@ export interface DryRunOptions extends BatchChoice {
 }
 
 export interface DryRun extends Table {
+  /** Of all the rows, as one execution. */
+  total: RangeTotal;
   /** The prices and rates behind `estimatedSeconds` and `estimatedDollars`. */
   assumptions: string[];
 }
@@ -25,31 +27,19 @@ const COLUMNS: Column[] = [
   { name: 'estimatedSeconds', kind: 'integer' },
   { name: 'estimatedDollars', kind: 'number' },
 ];
+const BATCHES_AT_ONCE = 8;
 
-async function describeBatch(context: Context, batch: string, { objects, unchanged }: Survey): Promise<Row> {
-  const inputBytes = totalBytes(objects);
-  const input = {
-    ...Object.fromEntries(COLUMNS.map(({ name }) => [name, 0])),
-    batch,
-    inputObjects: objects.length,
-    inputBytes,
-  };
-  if (unchanged || objects.length === 0) return { ...input, state: unchanged ? 'unchanged' : 'no input' };
-  const { tuning } = context.job;
-  const mapTasks = await divideInput(context, objects);
-  const spillBytes = inputBytes * SPILL_SHARE_OF_INPUT;
-  const shards = chooseShardCount(tuning, spillBytes);
-  const reduceTasks = tasksPerLevel(mapTasks.length, chooseFanIn(tuning, mapTasks.length), shards);
-  const { seconds, dollars } = modelBatch({ mapTasks, spillBytes, shards, reduceTasks });
+function rowOf({ batch, state, inputObjects, inputBytes, work }: Forecast): Row {
+  const input = { ...Object.fromEntries(COLUMNS.map(({ name }) => [name, 0])), batch, state, inputObjects, inputBytes };
+  if (!work) return input;
   return {
     ...input,
-    state: 'to run',
-    mapTasks: mapTasks.length,
-    shards,
-    reduceLevels: reduceTasks.length,
-    reduceTasks: reduceTasks.reduce((sum, count) => sum + count),
-    estimatedSeconds: Math.ceil(seconds),
-    estimatedDollars: Number(totalDollars(dollars).toPrecision(3)),
+    mapTasks: work.mapTasks,
+    shards: work.shards,
+    reduceLevels: work.reduceTasks.length,
+    reduceTasks: work.reduceTasks.reduce((sum, count) => sum + count),
+    estimatedSeconds: Math.ceil(work.seconds),
+    estimatedDollars: Number(totalDollars(work.dollars).toPrecision(3)),
   };
 }
 
@@ -58,15 +48,18 @@ export function dryRun(job: Job, options: DryRunOptions = {}): Promise<DryRun> {
   return dryRunWith(localContext(job), options);
 }
 
-export async function dryRunWith(context: Context, options: DryRunOptions): Promise<DryRun> {
-  const rows: Row[] = [];
-  const warnings: string[] = [];
-  for (const batch of batchesOf(context.job, options)) {
-    const survey = await surveyBatch(context, batch, { force: options.force });
-    const row = await describeBatch(context, batch, survey);
-    if (survey.refusal) warnings.push(survey.refusal);
-    if (row.state === 'no input') warnings.push(`No input at ${inputOfBatch(context, batch)}.`);
-    rows.push(row);
-  }
-  return { columns: COLUMNS, rows, warnings, assumptions: ASSUMPTIONS };
+export async function dryRunWith(base: Context, options: DryRunOptions): Promise<DryRun> {
+  const context = withOneSnapshot(base);
+  const forecast = (batch: string): Promise<Forecast> => forecastBatch(context, batch, options.force);
+  const forecasts = await pMap(batchesOf(context.job, options), forecast, { concurrency: BATCHES_AT_ONCE });
+  const warnings = forecasts.flatMap(({ batch, state, refusals }) =>
+    state === 'no input' ? [...refusals, `No input at ${inputOfBatch(context, batch)}.`] : refusals,
+  );
+  return {
+    columns: COLUMNS,
+    rows: forecasts.map(rowOf),
+    warnings: [...warnings, ...regionWarnings(forecasts)],
+    total: totalOf(forecasts, DEPLOYED_DEFAULTS.maxConcurrency),
+    assumptions: ASSUMPTIONS,
+  };
 }

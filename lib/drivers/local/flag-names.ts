@@ -16,6 +16,7 @@ export const FLAGS_OF_FIELDS: Record<string, string> = {
   'input.maxBadRows': '--max-bad-rows',
   'derive.': '--derive ',
   'derive the id with lower(), and run those batches again': '--derive the id with lower()',
+  'input.requesterPays': '--requester-pays',
   'time.format': '--time-format',
   'time.weekStart': '--week-start',
   'time.zone': '--zone',

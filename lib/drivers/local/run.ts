@@ -1,13 +1,13 @@
 import { availableParallelism } from 'node:os';
-import { DataError, UsageError } from '../../common/errors.js';
+import { UsageError } from '../../common/errors.js';
 import { MEBIBYTE } from '../../common/numbers.js';
 import type { Table } from '../../common/table.js';
-import { type BatchChoice, type BatchFailure, batchesOf, failureOfBatches } from '../../job/batches.js';
+import { type BatchChoice, batchesOf, failureOfBatches } from '../../job/batches.js';
 import type { Job } from '../../job/job.js';
-import { pause } from '../../pipeline/tasks/pause.js';
-import type { BatchSummary, Context } from '../../pipeline/tasks/steps.js';
-import { createStorage } from '../../storage/index.js';
-import { type Progress, runBatch } from './driver.js';
+import { type BatchSummary, type Context, withOneSnapshot } from '../../pipeline/tasks/steps.js';
+import { jobStorage } from '../../store/job-storage.js';
+import { runDays } from './days.js';
+import type { Progress } from './driver.js';
 import { WorkerPool } from './worker-pool.js';
 
 export interface RunOptions extends BatchChoice {
@@ -16,8 +16,9 @@ export interface RunOptions extends BatchChoice {
   /** Redo a batch even if its input and the job have not changed. */
   force?: boolean;
   signal?: AbortSignal;
+  /** Hears of the earliest batch at work, though later ones run beside it. */
   onProgress?: (progress: Progress) => void;
-  /** Hears of each batch that is done, also when another one fails. */
+  /** Hears of each batch that is done, in order of dates, also when another one fails. */
   onBatch?: (summary: BatchSummary) => void;
 }
 
@@ -25,7 +26,7 @@ const WORKER_MEMORY_BYTES = 512 * MEBIBYTE;
 const MAX_WORKERS = 256;
 
 export function localContext(job: Job): Context {
-  return { job, storage: createStorage(), memoryBytes: WORKER_MEMORY_BYTES };
+  return { job, storage: jobStorage(job), memoryBytes: WORKER_MEMORY_BYTES };
 }
 
 /** Runs the job on this machine. A batch with bad or missing input does not stop the others, but fails the call. */
@@ -56,31 +57,17 @@ function workerCount(workers = Math.min(availableParallelism(), MAX_WORKERS)): n
 
 /** A store that is asked one question and dropped is not worth `compacts`. */
 export async function runWith(base: Context, options: RunOptions, { compacts = false } = {}): Promise<BatchSummary[]> {
-  const { force = false, signal, onProgress, onBatch } = options;
+  const { signal, onProgress } = options;
   const workers = workerCount(options.workers);
-  const context = { ...base, signal, input: { ...base.input, scope: {} } };
+  const context = withOneSnapshot({ ...base, signal });
   const batches = batchesOf(context.job, options);
   const pool = new WorkerPool(context, workers);
-  const summaries: BatchSummary[] = [];
-  const failures: BatchFailure[] = [];
   try {
-    for (const [batchIndex, batch] of batches.entries()) {
-      await pause(signal);
-      try {
-        const summary = await runBatch(context, pool, batch, force, (progress) =>
-          onProgress?.({ ...progress, batch, batchIndex, batchCount: batches.length }),
-        );
-        summaries.push(summary);
-        onBatch?.(summary);
-      } catch (error) {
-        if (!(error instanceof DataError)) throw error;
-        failures.push({ batch, error });
-      }
-    }
+    const { summaries, failures } = await runDays(context, pool, batches, options);
     if (compacts) await (await import('./compact.js')).compactAfterRun(context, pool, summaries, onProgress);
+    if (failures.length > 0) throw failureOfBatches(failures, batches.length);
+    return summaries;
   } finally {
     await pool.close();
   }
-  if (failures.length > 0) throw failureOfBatches(failures, batches.length);
-  return summaries;
 }

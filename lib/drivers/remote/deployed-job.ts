@@ -17,6 +17,7 @@ export const JOB_FILE = 'job.json';
 export const METRICS_NAMESPACE = 'sketchtree';
 /** Reported whenever an execution leaves yesterday's batch in the store. */
 export const UP_TO_DATE_METRIC = 'UpToDate';
+export const WARNINGS_METRIC = 'Warnings';
 
 /** The environment of every function. Bucket names travel here because they may be settled only at deployment. */
 export type DeployedEnvironment = Record<

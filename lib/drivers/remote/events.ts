@@ -42,9 +42,10 @@ export const controlEventShape = z.discriminatedUnion('action', [
 export const planEventShape = z.discriminatedUnion('action', [
   z.object({ action: z.literal('plan'), execution, batch: batchShape, force: z.boolean() }),
   z.object({ action: z.literal('advance'), execution, step: stageRefShape }),
+  z.object({ action: z.literal('survey'), execution, maxConcurrency: z.int().check(z.gte(1)) }),
 ]);
 
-export const taskEventShape = z.object({ task: taskRefShape });
+export const taskEventShape = z.object({ execution: z.optional(execution), task: taskRefShape });
 
 const compactionStage = z.object({
   ...stageRefShape.shape,

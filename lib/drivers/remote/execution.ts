@@ -2,12 +2,14 @@
 import pMap from 'p-map';
 import { reviveError, UsageError } from '../../common/errors.js';
 import { batchesOf, failureOfBatches } from '../../job/batches.js';
+import { Neighbours } from '../../pipeline/commit/neighbours.js';
 import { summaryIfPublished } from '../../pipeline/commit/summary.js';
 import { MAX_RESTARTS, mustRestart } from '../../pipeline/plan/plan-file.js';
 import type { Context, Step } from '../../pipeline/tasks/steps.js';
 import { splitS3 } from '../../storage/location.js';
 import { READ_CONCURRENCY } from '../../storage/storage.js';
 import { recordFailure } from '../../store/attempts.js';
+import { readCatalog } from '../../store/catalog.js';
 import { encodeJson, readJson } from '../../store/json.js';
 import type { ExecutionInput } from './events.js';
 import {
@@ -15,6 +17,7 @@ import {
   batchListLocation,
   executionId,
   type Failed,
+  hasEnded,
   readRecord,
   type StateError,
   unwrap,
@@ -25,6 +28,7 @@ export interface StartedExecution {
   execution: string;
   /** Where the Distributed Map finds its items, as a key in the store's bucket. */
   itemsKey: string;
+  batchCount: number;
   /** The batch that the schedule owes at this time. */
   dueBatch: string | undefined;
 }
@@ -44,12 +48,11 @@ export async function startExecution(context: Context, arn: string, input: Execu
     execution,
     batch,
     force: input.force ?? false,
-    failure: { restarts: 0 },
   }));
   const location = batchListLocation(context, execution);
   await context.storage.write(location, [encodeJson(items)]);
   const dueBatch = batchesOf(context.job, { scheduledTime: input.scheduledTime }).at(-1);
-  return { execution, itemsKey: splitS3(location).key, dueBatch };
+  return { execution, itemsKey: splitS3(location).key, batchCount: items.length, dueBatch };
 }
 
 /** Records a batch's next step, and returns what the state machine needs of it. A summary can outgrow a payload. */
@@ -59,10 +62,15 @@ export async function reachStep(context: Context, ref: BatchRef, step: Step): Pr
   return step.next === 'commit' ? step : { ...step, itemsKey: splitS3(step.taskList).key };
 }
 
+/** Once a batch has failed, its remaining tasks pass without work. */
+export async function isCalledOff(context: Context, execution: string | undefined, batch: string): Promise<boolean> {
+  return execution !== undefined && (await readRecord(context, { execution, batch }))?.next === 'failed';
+}
+
 /** Returns how the batch ended. The first ending stands, since a later error is only Step Functions' wrapper of it. */
 export async function failBatch(context: Context, ref: BatchRef, error: StateError): Promise<Step | Failed> {
   const record = await readRecord(context, ref);
-  if (record?.next === 'done' || record?.next === 'failed') return record;
+  if (hasEnded(record)) return record;
   // A twin of this run may have published it, and removed the work files from under its tasks.
   const summary = record && (await summaryIfPublished(context, record).catch(() => undefined));
   const ending = summary ? { next: 'done' as const, summary } : withAdvice(unwrap(error));
@@ -80,7 +88,7 @@ export async function restartOrFail(
   restarts = 0,
 ): Promise<{ next: string; restarts: number }> {
   const record = restarts < MAX_RESTARTS ? await readRecord(context, ref) : undefined;
-  if (record && record.next !== 'done' && record.next !== 'failed') {
+  if (record && !hasEnded(record)) {
     // In this order, since a twin that publishes the run also removes its plan.
     const isCurable = await mustRestart(context, record).catch(() => false);
     if (isCurable && !(await summaryIfPublished(context, record).catch(() => undefined))) {
@@ -99,8 +107,22 @@ function withAdvice(failed: Failed): Failed {
 export interface ExecutionOutcome {
   /** The batches that are in the store. */
   stored: string[];
+  /** Those of them that this execution put there. */
+  published: string[];
   /** What to fail the execution with, unless all are. */
   error?: Error;
+}
+
+/** What only the batches round each published one show. Every batch has ended by now, so the order of commits is moot. */
+export async function neighbourWarnings(
+  context: Context,
+  published: readonly string[],
+): Promise<Map<string, string[]>> {
+  if (published.length === 0) return new Map();
+  const catalog = await readCatalog(context.storage, context.job.store);
+  const own = catalog.batches.filter(({ batch }) => published.includes(batch));
+  const neighbours = new Neighbours(context, Math.min(...own.map(({ committedAt }) => Date.parse(committedAt))));
+  return neighbours.warningsOfAll(published);
 }
 
 /** Judges by the records alone, whatever the Distributed Map made of its children. `error` is the map's own. */
@@ -117,6 +139,9 @@ export async function finishExecution(
   );
   return {
     stored: endings.filter(({ ending }) => ending.next === 'done').map(({ batch }) => batch),
+    published: endings.flatMap(({ batch, ending }) =>
+      ending.next === 'done' && ending.summary.state === 'published' ? batch : [],
+    ),
     error: failures.length > 0 ? failureOfBatches(failures, refs.length) : undefined,
   };
 }

@@ -1,7 +1,8 @@
 /**
  * What an execution of the state machine writes about itself, under work/executions/ID/ in the store:
  *
- *   batches.json   the batches to run, which the outer Distributed Map reads
+ *   batches.json   the batches to run
+ *   wave-N.json    those of one wave, which the outer Distributed Map reads
  *   BATCH.json     how far that batch has come
  *
  * A Distributed Map tells its parent only that a child failed, so the real cause has to travel this way.
@@ -11,7 +12,7 @@ import type { Step } from '../../pipeline/tasks/steps.js';
 import { joinLocation } from '../../storage/location.js';
 import type { Location } from '../../storage/storage.js';
 import { encodeJson, readJsonIfPresent } from '../../store/json.js';
-import type { StoreContext } from '../../store/layout.js';
+import { folderPrefix, type StoreContext } from '../../store/layout.js';
 
 export const EXECUTIONS_FOLDER = 'work/executions';
 
@@ -19,6 +20,10 @@ export const EXECUTIONS_FOLDER = 'work/executions';
 export interface BatchRef {
   execution: string;
   batch: string;
+}
+
+export interface BatchItem extends BatchRef {
+  force: boolean;
 }
 
 export interface Failed {
@@ -35,8 +40,13 @@ export function executionId(executionArn: string): Promise<string> {
   return fingerprint(executionArn);
 }
 
-export function batchListLocation({ job }: StoreContext, execution: string): Location {
-  return joinLocation(job.store, EXECUTIONS_FOLDER, execution, 'batches.json');
+export function batchListLocation({ job }: StoreContext, execution: string, wave?: number): Location {
+  return joinLocation(
+    job.store,
+    EXECUTIONS_FOLDER,
+    execution,
+    wave === undefined ? 'batches.json' : `wave-${wave}.json`,
+  );
 }
 
 function recordLocation({ job }: StoreContext, { execution, batch }: BatchRef): Location {
@@ -51,6 +61,18 @@ export function writeRecord(context: StoreContext, ref: BatchRef, state: Step | 
 /** Undefined until the batch has been planned. */
 export function readRecord(context: StoreContext, ref: BatchRef): Promise<BatchRecord | undefined> {
   return readJsonIfPresent(context.storage, recordLocation(context, ref));
+}
+
+export function hasEnded(record: BatchRecord | undefined): record is Extract<BatchRecord, { next: 'done' | 'failed' }> {
+  return record?.next === 'done' || record?.next === 'failed';
+}
+
+/** Includes the name of each batch that has a record. */
+export async function listRecorded({ job, storage }: StoreContext, execution: string): Promise<Set<string>> {
+  const prefix = folderPrefix(job.store, `${EXECUTIONS_FOLDER}/${execution}`);
+  const names = new Set<string>();
+  for await (const { location } of storage.list(prefix)) names.add(location.slice(prefix.length, -'.json'.length));
+  return names;
 }
 
 /** What a state's Catch passes on, and what a failed execution ends with. */

@@ -65,7 +65,10 @@ async function execute(
     if (warning) follower.summaries.at(-1)?.warnings.push(warning);
     return follower.summaries;
   }
-  if (ending.status !== 'FAILED') throw new ServiceError(`The execution ${arn} ended as ${ending.status}.`);
+  if (ending.status !== 'FAILED') {
+    await follower.wrapUp(`The execution ended as ${ending.status}.`).catch(() => undefined);
+    throw new ServiceError(`The execution ${arn} ended as ${ending.status}.`);
+  }
   const { name, message } = unwrap({ Error: ending.error, Cause: ending.cause });
   throw reviveError(name, message);
 }
@@ -109,7 +112,7 @@ async function follow(
     if (!signal?.aborted) throw new ServiceError(`${messageOf(error)} It goes on regardless, as ${executionArn}.`);
     const stop = new StopExecutionCommand({ executionArn, cause: 'Stopped by the caller.' });
     await client.send(stop).catch(failing(`stop ${executionArn}`));
-    await follower.recordStop();
+    await follower.wrapUp('Stopped.').catch(() => undefined);
     throw signal.reason;
   }
 }

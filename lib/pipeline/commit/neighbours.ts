@@ -1,13 +1,20 @@
 /** What only the batches round a new one can show: that its ids are written another way, or have gone missing. */
+import { LRUCache } from 'lru-cache';
+import pMap from 'p-map';
 import { quote, SketchtreeError } from '../../common/errors.js';
+import { UNDATED_BATCH } from '../../job/batches.js';
 import { isDistinct, type Metric } from '../../metrics/index.js';
 import { idFormWarnings } from '../../query/plan/id-forms.js';
-import { type Catalog, readManifest } from '../../store/catalog.js';
+import { READ_CONCURRENCY } from '../../storage/storage.js';
+import { type Catalog, type CatalogEntry, entryOf, readCatalog, readManifest } from '../../store/catalog.js';
 import type { StoreContext } from '../../store/layout.js';
 import type { Manifest } from '../../store/manifest.js';
+import type { BatchSummary } from '../tasks/steps.js';
 
 /** A week, so that a weekend is compared with the one before. */
 const EARLIER_BATCHES = 7;
+/** Batches are asked about in order, or nearly so. */
+const MANIFESTS_KEPT = 64;
 /** A jump is this much of all the rows, */
 const LARGE_RISE = 0.2;
 /** or multiplies the empty share by this much and is not slight, or divides the other share by as much. */
@@ -19,22 +26,6 @@ const STANDARD_ERRORS = 3;
 interface Emptiness {
   rows: number;
   share: number;
-}
-
-/** The published batches just before and after. One that cannot be read costs only a warning. */
-async function readNeighbours(
-  { job, storage }: StoreContext,
-  { batches }: Catalog,
-  batch: string,
-): Promise<Manifest[]> {
-  const passOver = (error: unknown): never[] => {
-    if (error instanceof SketchtreeError) return [];
-    throw error;
-  };
-  const earlier = batches.filter((entry) => entry.batch < batch).slice(-EARLIER_BATCHES);
-  const later = batches.filter((entry) => entry.batch > batch).slice(0, 1);
-  const reads = [...earlier, ...later].map((entry) => readManifest(storage, job.store, entry).catch(passOver));
-  return (await Promise.all(reads)).flat();
 }
 
 /** Nothing for a batch with no rows, or whose metric of this name read another column. */
@@ -69,27 +60,81 @@ function emptyIdWarnings(manifest: Manifest, neighbours: readonly Manifest[]): s
   });
 }
 
-/** Warnings for a batch that has just been published. */
-export async function neighbourWarnings(
-  context: StoreContext,
-  catalog: Catalog,
-  manifest: Manifest,
-): Promise<string[]> {
-  const { batch, schema, statistics } = manifest;
-  const metrics = schema.metrics.filter(isDistinct).map(({ name }) => name);
-  const hasForms = Object.keys(statistics.idForms ?? {}).length > 0;
-  const hasEmptyIds = metrics.some((name) => Object.hasOwn(statistics.emptyValues, name));
-  if (!hasForms && !hasEmptyIds) return [];
-  const neighbours = await readNeighbours(context, catalog, batch);
-  // Only the nearest, so that a lasting change is told once. Every question that spans it warns too.
-  const withForms = neighbours.filter((other) => Object.keys(other.statistics.idForms ?? {}).length > 0);
-  const nearest = [
-    ...withForms.filter((other) => other.batch < batch).slice(-1),
-    ...withForms.filter((other) => other.batch > batch),
-  ];
-  const mixedWithin = idFormWarnings(metrics, [manifest]).length > 0;
-  return [
-    ...(mixedWithin ? [] : idFormWarnings(metrics, [manifest, ...nearest], batch)),
-    ...emptyIdWarnings(manifest, neighbours),
-  ];
+function hasForms({ statistics }: Manifest): boolean {
+  return Object.keys(statistics.idForms ?? {}).length > 0;
+}
+
+/** A manifest that cannot be read costs only a warning. */
+function passOver(error: unknown): undefined {
+  if (error instanceof SketchtreeError) return undefined;
+  throw error;
+}
+
+/**
+ * Batches commit in any order, so each is compared only once the earlier ones of its range have ended. A later batch
+ * that was published after `since` is left out: it is compared in its own turn.
+ */
+export class Neighbours {
+  readonly #context: StoreContext;
+  readonly #since: number;
+  readonly #manifests = new LRUCache<string, Promise<Manifest | undefined>>({ max: MANIFESTS_KEPT });
+
+  constructor(context: StoreContext, since: number) {
+    this.#context = context;
+    this.#since = since;
+  }
+
+  /** The warnings of each of these batches, all of which have been published. */
+  async warningsOfAll(batches: readonly string[]): Promise<Map<string, string[]>> {
+    const { job, storage } = this.#context;
+    const dated = batches.filter((batch) => batch !== UNDATED_BATCH);
+    const catalog = dated.length > 0 ? await readCatalog(storage, job.store).catch(passOver) : undefined;
+    if (!catalog) return new Map();
+    const compare = async (batch: string): Promise<[string, string[]]> => {
+      const entry = entryOf(catalog, batch);
+      const manifest = entry && (await this.#read(entry));
+      return [batch, manifest ? await this.warningsOf(manifest, catalog) : []];
+    };
+    return new Map(await pMap(dated, compare, { concurrency: READ_CONCURRENCY }));
+  }
+
+  /** The summaries, with what the batches round them show. */
+  async review(summaries: readonly BatchSummary[]): Promise<BatchSummary[]> {
+    const more = await this.warningsOfAll(
+      summaries.flatMap(({ batch, state }) => (state === 'published' ? batch : [])),
+    );
+    return summaries.map((own) =>
+      more.has(own.batch) ? { ...own, warnings: own.warnings.concat(more.get(own.batch) ?? []) } : own,
+    );
+  }
+
+  async warningsOf(manifest: Manifest, { batches }: Catalog): Promise<string[]> {
+    const { batch, schema, statistics } = manifest;
+    const metrics = schema.metrics.filter(isDistinct).map(({ name }) => name);
+    if (!hasForms(manifest) && !metrics.some((name) => Object.hasOwn(statistics.emptyValues, name))) return [];
+    const earlier = batches.filter((entry) => entry.batch < batch).slice(-EARLIER_BATCHES);
+    const later = batches.filter((entry) => entry.batch > batch).slice(0, 1);
+    const entries = [...earlier, ...later.filter(({ committedAt }) => Date.parse(committedAt) < this.#since)];
+    const read = await Promise.all(entries.map((entry) => this.#read(entry)));
+    const neighbours = read.filter((other) => other !== undefined);
+    // Only the nearest, so that a lasting change is told once. Every question that spans it warns too.
+    const withForms = neighbours.filter(hasForms);
+    const nearest = [
+      ...withForms.filter((other) => other.batch < batch).slice(-1),
+      ...withForms.filter((other) => other.batch > batch),
+    ];
+    const mixedWithin = idFormWarnings(metrics, [manifest]).length > 0;
+    return [
+      ...(mixedWithin ? [] : idFormWarnings(metrics, [manifest, ...nearest], batch)),
+      ...emptyIdWarnings(manifest, neighbours),
+    ];
+  }
+
+  #read(entry: CatalogEntry): Promise<Manifest | undefined> {
+    const { job, storage } = this.#context;
+    const { path } = entry.manifest;
+    const manifest = this.#manifests.get(path) ?? readManifest(storage, job.store, entry).catch(passOver);
+    this.#manifests.set(path, manifest);
+    return manifest;
+  }
 }

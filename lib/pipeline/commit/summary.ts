@@ -3,12 +3,11 @@ import { AMOUNT_SCALE } from '../../kernel/abi/cells.js';
 import { kindOf } from '../../metrics/index.js';
 import { idFormWarnings } from '../../query/plan/id-forms.js';
 import { joinLocation } from '../../storage/location.js';
-import { type Catalog, type CatalogEntry, entryOf, readCatalog, readManifest } from '../../store/catalog.js';
+import { entryOf, readCatalog, readManifest } from '../../store/catalog.js';
 import type { RunName, StoreContext } from '../../store/layout.js';
 import { type AbsentColumn, type Manifest, type RowCounts, sizeOf } from '../../store/manifest.js';
 import { unpairedListWarnings } from '../map/unpaired-lists.js';
 import type { BatchSummary } from '../tasks/steps.js';
-import { neighbourWarnings } from './neighbours.js';
 
 export function summaryOf({ job }: StoreContext, manifest: Manifest, state: BatchSummary['state']): BatchSummary {
   const {
@@ -48,30 +47,12 @@ export function summaryOf({ job }: StoreContext, manifest: Manifest, state: Batc
   };
 }
 
-/** The summary of a run that has published, with what the batches round it show. */
-export async function summaryOfPublished(
-  context: StoreContext,
-  catalog: Catalog,
-  manifest: Manifest,
-): Promise<BatchSummary> {
-  const summary = summaryOf(context, manifest, 'published');
-  return { ...summary, warnings: [...summary.warnings, ...(await neighbourWarnings(context, catalog, manifest))] };
-}
-
-export async function summaryOfEntry(
-  context: StoreContext,
-  entry: CatalogEntry,
-  state: BatchSummary['state'],
-): Promise<BatchSummary> {
-  return summaryOf(context, await readManifest(context.storage, context.job.store, entry), state);
-}
-
 /** A repeated step, or a twin of the same run, may find that the run is published and its work folder gone. */
 export async function summaryIfPublished(context: StoreContext, run: RunName): Promise<BatchSummary | undefined> {
   const catalog = await readCatalog(context.storage, context.job.store);
   const entry = entryOf(catalog, run.batch);
   if (entry?.runId !== run.runId) return undefined;
-  return summaryOfPublished(context, catalog, await readManifest(context.storage, context.job.store, entry));
+  return summaryOf(context, await readManifest(context.storage, context.job.store, entry), 'published');
 }
 
 function absenceWarning({ name, near }: AbsentColumn): string {

@@ -1,7 +1,9 @@
 /** A compaction's lists of tasks: sort, then as many levels of gather as the largest segment needs. */
+
 import { MEBIBYTE } from '../../common/numbers.js';
+import type { Tuning } from '../../job/job.js';
 import type { DataFile } from '../../store/manifest.js';
-import { chooseFanIn, chooseShardCount, levelTasks, shardRanges } from '../reduce/tree.js';
+import { chooseTree, levelTasks, shardRanges } from '../reduce/tree.js';
 import type { KeySample } from '../spills/spill.js';
 import type { Finished } from '../tasks/work.js';
 import type { Draft } from './drafts.js';
@@ -42,10 +44,7 @@ function withoutDays(target: Target, samples: readonly KeySample[]): KeySample[]
 export type FinishedTask = Finished<SortTask | GatherTask, CompactReport>;
 
 /** The tasks that take up the spills of a finished stage. */
-export function gatherTasks(
-  finished: readonly FinishedTask[],
-  tuning: Parameters<typeof chooseFanIn>[0],
-): GatherTask[] {
+export function gatherTasks(finished: readonly FinishedTask[], tuning: Tuning): GatherTask[] {
   const failed = new Set(finished.flatMap(({ task, report }) => (report.failure ? task.target.folder : [])));
   const groups = new Map<string, FinishedTask[]>();
   for (const done of finished) {
@@ -58,11 +57,11 @@ export function gatherTasks(
     const { task } = group[0] as FinishedTask;
     const { target } = task;
     const spills = group.flatMap(({ report }) => report.spills ?? []);
-    const fanIn = chooseFanIn({ fanIn: tuning.fanIn }, spills.length);
-    if ('shard' in task) return levelTasks(task.shard, task.range, spills, fanIn).map((next) => ({ ...next, target }));
     const bytes = spills.reduce((sum, spill) => sum + spill.bytes, 0);
+    const { fanIn, shards } = chooseTree({ fanIn: tuning.fanIn, shards: tuning.shards }, spills.length, bytes);
+    if ('shard' in task) return levelTasks(task.shard, task.range, spills, fanIn).map((next) => ({ ...next, target }));
     const samples = group.flatMap(({ report }) => withoutDays(target, report.samples ?? []));
-    return shardRanges(samples, Math.min(chooseShardCount(tuning, bytes), spills.length))
+    return shardRanges(samples, Math.min(shards, spills.length))
       .flatMap((range, shard) => levelTasks(shard, range, spills, fanIn))
       .map((next) => ({ ...next, target }));
   });

@@ -31,7 +31,7 @@ export const MAX_RESTARTS = 3;
 
 /** Leaves out what changes neither the stored bytes nor whether a run succeeds. */
 export function jobFingerprint({ input, time, schema, rollups, overlaps, tuning }: Job): Promise<string> {
-  return fingerprint({ input, time, schema, rollups, overlaps, tuning });
+  return fingerprint({ input: { ...input, requesterPays: undefined }, time, schema, rollups, overlaps, tuning });
 }
 
 export function writePlan(context: Context, run: RunName, plan: Plan): Promise<void> {

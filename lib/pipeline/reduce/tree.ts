@@ -1,5 +1,4 @@
 /** The shape of the reduce tree: how keys are sharded, and which spills each task merges. */
-import { DataError } from '../../common/errors.js';
 import { MEBIBYTE } from '../../common/numbers.js';
 import type { Tuning } from '../../job/job.js';
 import { fanInForDepth, groupsOfLevel } from '../../sketches/tree.js';
@@ -10,6 +9,7 @@ const DEFAULT_FAN_IN = 64;
 /** Small batches get a few small shards, to finish sooner; large ones get as few as keep a task to a minute or so. */
 const SMALL_SHARDS = { bytes: 64 * MEBIBYTE, most: 16 };
 const LARGEST_SHARD_BYTES = 1024 * MEBIBYTE;
+const MAX_WIDENING = 4;
 
 export interface ReduceTask {
   shard: number;
@@ -21,13 +21,21 @@ export interface ReduceTask {
   last: boolean;
 }
 
-export function chooseFanIn({ fanIn, depth }: Tuning, spillCount: number): number {
-  return fanIn ?? (depth === undefined ? DEFAULT_FAN_IN : fanInForDepth(spillCount, depth));
+/** The maps are paid for by now, so a tree too wide for a stage gets fewer, wider shards, whatever the tuning asks. */
+export function chooseTree(tuning: Tuning, spillCount: number, spillBytes: number): { fanIn: number; shards: number } {
+  const { depth } = tuning;
+  const wantedFanIn = tuning.fanIn ?? (depth === undefined ? DEFAULT_FAN_IN : fanInForDepth(spillCount, depth));
+  const small = Math.min(SMALL_SHARDS.most, Math.ceil(spillBytes / SMALL_SHARDS.bytes));
+  const needed = Math.max(1, Math.ceil(spillBytes / LARGEST_SHARD_BYTES));
+  const wantedShards = tuning.shards ?? Math.max(small, needed);
+  // A shard's root has to end within a function's time, so past some width each task takes more spills instead.
+  const fewestShards = Math.min(wantedShards, MAX_STAGE_TASKS, Math.ceil(needed / MAX_WIDENING));
+  const fanIn = Math.max(wantedFanIn, Math.ceil(spillCount / Math.floor(MAX_STAGE_TASKS / fewestShards)));
+  return { fanIn, shards: Math.min(wantedShards, Math.floor(MAX_STAGE_TASKS / groupCount(spillCount, fanIn))) };
 }
 
-export function chooseShardCount({ shards }: Tuning, spillBytes: number): number {
-  const small = Math.min(SMALL_SHARDS.most, Math.ceil(spillBytes / SMALL_SHARDS.bytes));
-  return shards ?? Math.max(1, small, Math.ceil(spillBytes / LARGEST_SHARD_BYTES));
+function groupCount(spillCount: number, fanIn: number): number {
+  return Math.max(1, Math.ceil(spillCount / fanIn));
 }
 
 /** Ranges of about equal bytes that cover all keys. There are fewer than `count` only if the samples run out. */
@@ -54,12 +62,6 @@ export function levelTasks(shard: number, range: KeyRange, spills: readonly Spil
 
 /** How many tasks each level has. There is always one level, to write Parquet. */
 export function tasksPerLevel(spillCount: number, fanIn: number, shards: number): number[] {
-  const groups = Math.max(1, Math.ceil(spillCount / fanIn));
-  if (groups * shards > MAX_STAGE_TASKS) {
-    throw new DataError(
-      `Merging ${spillCount} spills in ${shards} shards needs ${groups * shards} tasks on one level, and a stage can have ` +
-        `${MAX_STAGE_TASKS}. Raise tuning.fanIn, lower tuning.shards, or divide the input into smaller batches.`,
-    );
-  }
+  const groups = groupCount(spillCount, fanIn);
   return [groups * shards, ...(groups === 1 ? [] : tasksPerLevel(groups, fanIn, shards))];
 }

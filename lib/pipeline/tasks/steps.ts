@@ -19,6 +19,11 @@ export interface Context {
   onBytes?: (bytes: number) => void;
 }
 
+/** Under this context every batch sees the same snapshot of a table, whose log is then read once. */
+export function withOneSnapshot(context: Context): Context {
+  return { ...context, input: { ...context.input, scope: {} } };
+}
+
 /** These become parts of paths, so an event can name nothing outside the store. */
 export const batchShape = z.string().check(z.regex(/^(\d{4}-\d{2}-\d{2}|all)$/));
 const stageFields = {

@@ -1,4 +1,6 @@
 const CONNECT_MILLISECONDS = 10_000;
+/** Lambda allows 1,024 file descriptors. This many sockets are kept idle for a host, and whole reads use as many. */
+export const SOCKETS = 128;
 
 /** Settings for any AWS client, closing the gaps between the SDK's reading of the environment and the AWS CLI's. */
 export function awsClientConfig() {
@@ -9,8 +11,9 @@ export function awsClientConfig() {
   const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = env;
   const keysBesideProfile = env.AWS_PROFILE && accessKeyId && secretAccessKey;
   const agent = {
-    // A merge holds all its inputs open, so a request that queued for a socket could wait for ever.
+    // An open reader holds its socket until its caller reads on, so a request queued here could wait for ever.
     maxSockets: Number.POSITIVE_INFINITY,
+    maxFreeSockets: SOCKETS,
     // Node reads this from 22.21 and 24.5 on.
     proxyEnv: proxyEnvironment(),
   };

@@ -15,6 +15,11 @@ export interface Patience {
   raceMilliseconds: number;
 }
 
+export interface ConnectionOptions extends Partial<Patience> {
+  /** Accept the charges of a Requester Pays bucket. */
+  requesterPays?: boolean;
+}
+
 const USUAL_PATIENCE: Patience = {
   retries: 8,
   backoffMilliseconds: 50,
@@ -24,15 +29,20 @@ const USUAL_PATIENCE: Patience = {
 const MAX_BACKOFF_MILLISECONDS = 5000;
 /** Any region can say where a bucket is, so none needs to be set. */
 const FALLBACK_REGION = 'us-east-1';
+const REGION_HEADER = 'x-amz-bucket-region';
 
+type WithHeaders = { headers: Record<string, string> };
 type Request<Result> = (client: S3Client, attempt: number) => Promise<Result>;
 
 /** Sends requests to the bucket's own region, and sends them again while they fail in a way that may pass. */
 export class S3Connection {
   readonly patience: Patience;
   readonly #clients = new Map<string, Promise<S3Client>>();
+  readonly #regions = new Map<string, string>();
+  readonly #requesterPays: boolean;
 
-  constructor(patience: Partial<Patience> = {}) {
+  constructor({ requesterPays = false, ...patience }: ConnectionOptions = {}) {
+    this.#requesterPays = requesterPays;
     this.patience = { ...USUAL_PATIENCE, ...patience };
   }
 
@@ -45,6 +55,11 @@ export class S3Connection {
       shouldRetry: ({ error }) => isTransient(error),
       signal,
     });
+  }
+
+  /** What S3 has said, or else the region that its requests succeed in. */
+  async regionOf(bucket: string): Promise<string | undefined> {
+    return this.#regions.get(bucket) ?? (await this.#clients.get(bucket))?.config.region();
   }
 
   /** The SDK can follow a redirect itself, but it forgets the answer and so doubles every request. */
@@ -60,8 +75,23 @@ export class S3Connection {
   }
 
   #connect(bucket: string, region?: string): Promise<S3Client> {
-    const client = newClient(this.patience, region);
+    const client = newClient(this.patience, region).then((made) => this.#withHeaders(made, bucket));
     this.#clients.set(bucket, client);
+    return client;
+  }
+
+  /** Here, so that no kind of request can be sent without them. */
+  #withHeaders(client: S3Client, bucket: string): S3Client {
+    client.middlewareStack.add(
+      (next) => async (call) => {
+        if (this.#requesterPays) (call.request as WithHeaders).headers['x-amz-request-payer'] = 'requester';
+        const answer = await next(call);
+        const region = (answer.response as WithHeaders).headers[REGION_HEADER];
+        if (region) this.#regions.set(bucket, region);
+        return answer;
+      },
+      { step: 'build' },
+    );
     return client;
   }
 }
@@ -85,6 +115,6 @@ async function newClient({ stallMilliseconds }: Patience, region?: string): Prom
 }
 
 function redirectedRegion(error: unknown): string | undefined {
-  const { $response } = error as { $response?: { headers: Record<string, string> } };
-  return [301, 307, 400].includes(statusOf(error) ?? 0) ? $response?.headers['x-amz-bucket-region'] : undefined;
+  const { $response } = error as { $response?: WithHeaders };
+  return [301, 307, 400].includes(statusOf(error) ?? 0) ? $response?.headers[REGION_HEADER] : undefined;
 }

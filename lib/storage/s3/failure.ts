@@ -5,7 +5,9 @@ interface AwsError extends Error {
   $metadata?: { httpStatusCode?: number; clockSkewCorrected?: boolean };
 }
 
-const TRANSIENT_STATUSES = [408, 409, 429];
+export const FORBIDDEN = 403;
+const TOO_MANY_REQUESTS = 429;
+const TRANSIENT_STATUSES = [408, 409, TOO_MANY_REQUESTS];
 const TRANSIENT_NAMES = [
   'TimeoutError',
   'RequestTimeout',
@@ -29,6 +31,15 @@ const NOT_IMPLEMENTED = 501;
 
 export function statusOf(error: unknown): number | undefined {
   return (error as AwsError).$metadata?.httpStatusCode;
+}
+
+/** Of an SDK's error, or of what `awsFailure` made of one. */
+export function isThrottled(error: unknown): boolean {
+  return statusOf(error instanceof SketchtreeError ? (error.cause ?? error) : error) === TOO_MANY_REQUESTS;
+}
+
+export function isForbidden(error: SketchtreeError): boolean {
+  return statusOf(error.cause ?? error) === FORBIDDEN;
 }
 
 export function isTransient(error: unknown): boolean {
@@ -67,7 +78,7 @@ function causeOf(error: AwsError): string {
   }
   // The answer to a HEAD request has no body to give a cause in.
   if (message === 'UnknownError')
-    return `${status === 403 ? 'access is denied' : 'the request failed'} (HTTP ${status}).`;
+    return `${status === FORBIDDEN ? 'access is denied' : 'the request failed'} (HTTP ${status}).`;
   const text = (message || code || name).replace(/\.$/, '');
   return status === undefined || status < 300 ? `${text}.` : `${text} (${name}, HTTP ${status}).`;
 }

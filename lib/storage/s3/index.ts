@@ -6,15 +6,17 @@ import {
   ListObjectsV2Command,
   PutObjectCommand,
 } from '@aws-sdk/client-s3';
-import { ServiceError, TransientError } from '../../common/errors.js';
-import { MissingObjectError, ReplacedObjectError } from '../errors.js';
+import { DataError, ServiceError, TransientError } from '../../common/errors.js';
+import { MissingObjectError, RESTORE_ADVICE, ReplacedObjectError } from '../errors.js';
 import { splitS3 } from '../location.js';
 import type { Location, OpenOptions, ReadOptions, Storage, StoredObject } from '../storage.js';
-import { type Patience, S3Connection } from './connection.js';
-import { awsFailure, failing, statusOf } from './failure.js';
+import { keepingOfHead, keepingOfListed } from './classes.js';
+import { SOCKETS } from './client-config.js';
+import { type ConnectionOptions, S3Connection } from './connection.js';
+import { awsFailure, FORBIDDEN, failing, statusOf } from './failure.js';
 import { ReadAheadBudget, S3Reader } from './reader.js';
+import { Turns } from './turns.js';
 
-const FORBIDDEN = 403;
 const NOT_FOUND = 404;
 const PRECONDITION_FAILED = 412;
 const MAX_KEYS_PER_DELETE = 1000;
@@ -25,23 +27,38 @@ const WRITER = 'sketchtree-writer';
 export class S3Storage implements Storage {
   readonly #connection: S3Connection;
   readonly #budget = new ReadAheadBudget();
+  /** A whole read never waits for its caller, so it is safe to make it wait for a turn. */
+  readonly #wholeReads = new Turns(SOCKETS);
 
-  constructor(patience?: Partial<Patience>) {
-    this.#connection = new S3Connection(patience);
+  constructor(options?: ConnectionOptions) {
+    this.#connection = new S3Connection(options);
   }
 
   async *list(prefix: Location): AsyncIterable<StoredObject> {
     const { bucket: Bucket, key: Prefix } = splitS3(prefix);
     let ContinuationToken: string | undefined;
     do {
-      // XML cannot carry every character that a key can.
-      const command = new ListObjectsV2Command({ Bucket, Prefix, ContinuationToken, EncodingType: 'url' });
+      const command = new ListObjectsV2Command({
+        Bucket,
+        Prefix,
+        ContinuationToken,
+        // XML cannot carry every character that a key can.
+        EncodingType: 'url',
+        OptionalObjectAttributes: ['RestoreStatus'],
+      });
       const page = await this.#connection
         .send(Bucket, (client) => client.send(command))
         .catch(failing(`list ${prefix}`));
-      for (const { Key = '', Size = 0, ETag = '', LastModified } of page.Contents ?? []) {
+      for (const listed of page.Contents ?? []) {
+        const { Key = '', Size = 0, ETag = '', LastModified } = listed;
         const key = page.EncodingType === 'url' ? decodeURIComponent(Key.replaceAll('+', ' ')) : Key;
-        yield { location: `s3://${Bucket}/${key}`, size: Size, etag: ETag, modified: Number(LastModified) };
+        yield {
+          location: `s3://${Bucket}/${key}`,
+          size: Size,
+          etag: ETag,
+          modified: Number(LastModified),
+          ...keepingOfListed(listed),
+        };
       }
       ContinuationToken = page.NextContinuationToken;
     } while (ContinuationToken);
@@ -51,8 +68,9 @@ export class S3Storage implements Storage {
     if (splitS3(location).key === '') return undefined;
     return againIfForbidden(async () => {
       try {
-        const { ContentLength = 0, ETag = '', LastModified } = await this.#head(location);
-        return { location, size: ContentLength, etag: ETag, modified: Number(LastModified) };
+        const head = await this.#head(location);
+        const { ContentLength = 0, ETag = '', LastModified } = head;
+        return { location, size: ContentLength, etag: ETag, modified: Number(LastModified), ...keepingOfHead(head) };
       } catch (error) {
         if (await this.#meansAbsent(error, location)) return undefined;
         throw awsFailure(error, `read ${location}`);
@@ -62,6 +80,9 @@ export class S3Storage implements Storage {
 
   open(location: Location, options?: OpenOptions): Promise<S3Reader> {
     const explain = async (error: unknown): Promise<Error> => {
+      if ((error as Error).name === 'InvalidObjectState') {
+        return new DataError(`${awsFailure(error, `read ${location}`).message} ${RESTORE_ADVICE}`);
+      }
       if (await this.#meansAbsent(error, location)) return new MissingObjectError(location);
       if (statusOf(error) !== PRECONDITION_FAILED) return awsFailure(error, `read ${location}`);
       if (options?.etag !== undefined) return new ReplacedObjectError(location);
@@ -72,11 +93,17 @@ export class S3Storage implements Storage {
     return againIfForbidden(() => S3Reader.open(context, location, options));
   }
 
-  async read(location: Location, options?: ReadOptions): Promise<Uint8Array> {
-    const reader = await this.open(location, options);
-    const bytes = options?.allocate?.(reader.remaining) ?? new Uint8Array(reader.remaining);
-    while (reader.remaining > 0) await reader.read(bytes.subarray(bytes.length - reader.remaining));
-    return bytes;
+  read(location: Location, options?: ReadOptions): Promise<Uint8Array> {
+    return this.#wholeReads.take(async () => {
+      const reader = await this.open(location, options);
+      const bytes = options?.allocate?.(reader.remaining) ?? new Uint8Array(reader.remaining);
+      while (reader.remaining > 0) await reader.read(bytes.subarray(bytes.length - reader.remaining));
+      return bytes;
+    });
+  }
+
+  regionOf(location: Location): Promise<string | undefined> {
+    return this.#connection.regionOf(splitS3(location).bucket);
   }
 
   async write(location: Location, pieces: readonly Uint8Array[]): Promise<void> {

@@ -1,9 +1,11 @@
 import { afterEach, expect, it, vi } from 'vitest';
 import { localContext, run } from '../../../lib/drivers/local/run.js';
+import { status } from '../../../lib/drivers/local/status.js';
 import { resourceName } from '../../../lib/drivers/remote/deployed-job.js';
 import {
   failBatch,
   finishExecution,
+  isCalledOff,
   reachStep,
   restartOrFail,
   startExecution,
@@ -11,7 +13,6 @@ import {
 import { parseJob } from '../../../lib/job/job.js';
 import { plan } from '../../../lib/pipeline/plan.js';
 import { gc } from '../../../lib/store/gc.js';
-import { status } from '../../../lib/store/status.js';
 import { tempFolder } from '../../support/folders.js';
 
 const DAY = '2026-03-01';
@@ -39,6 +40,14 @@ it("ends with a task's own error, not the wrapper that follows it, and records i
   ]);
 });
 
+it("calls a batch's remaining tasks off once one has failed", async () => {
+  const { context, ref } = await started();
+  await reachStep(context, ref, await plan(context, DAY));
+  expect(await isCalledOff(context, ref.execution, DAY)).toBe(false);
+  await failBatch(context, ref, thrown('DataError', 'Bad row.'));
+  expect(await isCalledOff(context, ref.execution, DAY)).toBe(true);
+});
+
 it('says what to change when a function runs out of memory', async () => {
   const { context, ref, finish } = await started();
   await failBatch(context, ref, thrown('Runtime.OutOfMemory', 'signal: killed'));
@@ -62,7 +71,7 @@ it('counts a batch as stored when a twin of its run published it first', async (
   await reachStep(context, ref, await plan(context, DAY));
   await run(context.job, { date: DAY, workers: 1 });
   await failBatch(context, ref, thrown('DataError', 'plan.json does not exist.'));
-  expect(await finish()).toEqual({ stored: [DAY] });
+  expect(await finish()).toEqual({ stored: [DAY], published: [DAY] });
 });
 
 afterEach(() => vi.useRealTimers());

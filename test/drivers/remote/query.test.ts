@@ -7,15 +7,23 @@ import { overlap } from '../../../lib/query/overlap.js';
 import { query } from '../../../lib/query/query.js';
 import { retention } from '../../../lib/query/retention.js';
 import { createStorage } from '../../../lib/storage/index.js';
+import { awsFailure } from '../../../lib/storage/s3/failure.js';
 import { jobOver, runHere } from '../../pipeline/support.js';
 import { filesOf, JOB_FIELDS, RANGE, randomEvents, randomQuery } from '../../query/events.js';
 import { seededRandom } from '../../support/random.js';
 
 const throughJson = (value) => JSON.parse(JSON.stringify(value));
 
-function serve(job, event, { memoryBytes = 2 ** 30, storage = createStorage() } = {}) {
-  const invoke = async (sent) =>
-    throughJson(await serveQueryEvent({ job, storage, memoryBytes }, throughJson(sent), invoke));
+function serve(job, event, { memoryBytes = 2 ** 30, storage = createStorage(), quota = 1000 } = {}) {
+  let running = 0;
+  const invoke = async (sent) => {
+    if (running === quota)
+      throw awsFailure({ message: 'Rate Exceeded.', $metadata: { httpStatusCode: 429 } }, 'invoke');
+    running++;
+    const response = await serveQueryEvent({ job, storage, memoryBytes }, throughJson(sent), invoke);
+    running--;
+    return throughJson(response);
+  };
   return invoke(event);
 }
 
@@ -54,6 +62,15 @@ describe('the query function', () => {
     const { rows } = await local(job, options);
     expect(await serve(job, { command, options })).toMatchObject({ rows, explanation: { helpers: 0 } });
     expect(await serve(job, { command, options, splitBytes: 1 })).toMatchObject({ rows, explanation: { helpers: 19 } });
+  });
+
+  it.each([1, 2, 10])('gives them in an account that allows %d functions', async (quota) => {
+    const options = { by: ['country'] };
+    const { rows, explanation } = await serve(job, { command: 'query', options, splitBytes: 1 }, { quota });
+    expect(rows).toEqual((await query(job, options)).rows);
+    // A helper that has finished takes a share that was throttled.
+    if (quota > 1) expect(explanation.helpers).toBeGreaterThan(quota - 1);
+    else expect(explanation.helpers).toBe(0);
   });
 
   it("fails when a helper's part is damaged", async () => {

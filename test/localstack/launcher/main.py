@@ -47,8 +47,10 @@ if __name__ == "__main__":
 
     import distributed_map
     import node_functions
+    import throttling
     from localstack.runtime.main import main
 
     node_functions.install()
     distributed_map.install()
+    throttling.install()
     main()

@@ -1,7 +1,7 @@
 """Runs each Lambda execution environment as a Node process on this machine, in place of a container."""
 
 import json
-import shutil
+import os
 import socket
 import subprocess
 import tempfile
@@ -22,7 +22,7 @@ class NodeProcess:
         self.socket, theirs = socket.socketpair()
         with theirs:
             self.process = subprocess.Popen(
-                [shutil.which("node"), RUNTIME, str(theirs.fileno())],
+                [os.environ["SKETCHTREE_LAMBDA_NODE"], RUNTIME, str(theirs.fileno())],
                 cwd=environment["LAMBDA_TASK_ROOT"],
                 env=environment,
                 stdin=subprocess.DEVNULL,
@@ -43,7 +43,8 @@ class NodeProcess:
     def take_output(self):
         self.output.seek(0)
         printed = self.output.read()
-        self.output.truncate(0)
+        self.output.seek(0)
+        self.output.truncate()
         return printed.decode(errors="replace")
 
     def end(self):
@@ -60,6 +61,7 @@ class NodeExecutor(runtime_executor.RuntimeExecutor):
         code = self.function_version.config.code.get_unzipped_code_location()
         self.environment = {name: str(value) for name, value in env_vars.items()}
         self.environment |= {"LAMBDA_TASK_ROOT": str(code), "AWS_EC2_METADATA_DISABLED": "true"}
+        self.environment["AWS_EXECUTION_ENV"] = f"AWS_Lambda_{self.function_version.config.runtime}"
 
     def invoke(self, payload):
         self.node = self.node or NodeProcess(self.environment)

@@ -5,6 +5,8 @@ import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
 
 const { env } = process;
+const runtime = `AWS_Lambda_nodejs${Number.parseInt(process.versions.node, 10)}.x`;
+if (env.AWS_EXECUTION_ENV !== runtime) throw new Error(`The function is for ${env.AWS_EXECUTION_ENV}, not ${runtime}.`);
 const { name: moduleName, ext: dottedExport } = parse(env._HANDLER);
 const moduleUrl = pathToFileURL(join(env.LAMBDA_TASK_ROOT, `${moduleName}.mjs`));
 

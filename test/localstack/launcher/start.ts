@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { offlineEnvironment } from '../../support/environment.js';
+import { lambdaNode } from '../../support/lambda-node.js';
 import { installedPython } from './install.js';
 
 const MAIN = fileURLToPath(new URL('main.py', import.meta.url));
@@ -44,6 +45,9 @@ function settings(port, folder) {
     DOCKER_BRIDGE_IP: '127.0.0.1',
     DOCKER_CMD: 'false',
     OVERRIDE_IN_DOCKER: '0',
+    SKETCHTREE_LAMBDA_NODE: lambdaNode(),
+    // So that a test can reserve nearly all of the account's quota.
+    LAMBDA_LIMITS_MINIMUM_UNRESERVED_CONCURRENCY: '1',
   };
 }
 

@@ -31,6 +31,13 @@ describe('the cost model', () => {
     expect(writes(128 * MEBIBYTE) - writes(1)).toBeCloseTo(8 - 1 + (2 - 1));
   });
 
+  it('allows each stage the 7 s that an empty Distributed Map has been seen to take', () => {
+    const seconds = (reduceTasks) =>
+      modelBatch({ mapTasks: [pack(1, 1)], spillBytes: 1, shards: 1, reduceTasks }).seconds;
+    expect(seconds([1])).toBeGreaterThan(14);
+    expect(seconds([1, 1]) - seconds([1])).toBeGreaterThan(7);
+  });
+
   it('runs tasks in waves', () => {
     const seconds = (tasks) => model(Array(tasks).fill(pack(1, 78e8))).seconds;
     expect(seconds(101) - seconds(100)).toBeGreaterThan(100);

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { assignSplits, chooseSplitBytes, MAX_STAGE_TASKS, MAX_TASK_BYTES } from '../../../lib/pipeline/plan/splits.js';
-import { shardRanges, tasksPerLevel } from '../../../lib/pipeline/reduce/tree.js';
+import { chooseTree, shardRanges, tasksPerLevel } from '../../../lib/pipeline/reduce/tree.js';
 import { jobOver, runHere } from '../support.js';
 
 const objectsOf = (sizes) => sizes.map((size, index) => ({ location: `/in/${index}`, size, etag: 'e' }));
@@ -82,8 +82,18 @@ describe('a stage', () => {
     const mapTasks = (count) => assignSplits(objectsOf([count * MAX_TASK_BYTES]), MAX_TASK_BYTES, () => true);
     expect(mapTasks(MAX_STAGE_TASKS)).toHaveLength(MAX_STAGE_TASKS);
     expect(() => mapTasks(MAX_STAGE_TASKS + 1)).toThrow(/needs 50001 map tasks.*smaller batches/);
-    expect(tasksPerLevel(100, 2, 1000)[0]).toBe(MAX_STAGE_TASKS);
-    expect(() => tasksPerLevel(101, 2, 1000)).toThrow(/needs 51000 tasks.*tuning\.fanIn/);
+  });
+
+  it.each([
+    [{ fanIn: 2, shards: 1000 }, 100, 1e9, { fanIn: 2, shards: 1000 }],
+    [{ fanIn: 2, shards: 1000 }, 101, 1e9, { fanIn: 2, shards: 980 }],
+    [{}, 10_000, 400 * 2 ** 30, { fanIn: 64, shards: 318 }],
+    [{}, 50_000, 4000 * 2 ** 30, { fanIn: 1000, shards: 1000 }],
+    [{ fanIn: 2 }, 150_000, 1e6, { fanIn: 3, shards: 1 }],
+  ])('is kept within that by wider shards, for %j and %d spills', (tuning, spills, bytes, expected) => {
+    const { fanIn, shards } = chooseTree(tuning, spills, bytes);
+    expect({ fanIn, shards }).toEqual(expected);
+    expect(Math.max(...tasksPerLevel(spills, fanIn, shards))).toBeLessThanOrEqual(MAX_STAGE_TASKS);
   });
 });
 

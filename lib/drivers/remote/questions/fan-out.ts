@@ -11,6 +11,7 @@ import { partlyMerged } from '../../../query/merge/partial.js';
 import type { MergePlan } from '../../../query/merge/spec.js';
 import { type KeyedRows, storedRows } from '../../../query/merge/stored-rows.js';
 import { joinLocation } from '../../../storage/location.js';
+import { isThrottled } from '../../../storage/s3/failure.js';
 import type { Location } from '../../../storage/storage.js';
 import { encodeJson, readJson, verifyChecksum } from '../../../store/json.js';
 import { type Block, blockBytes, CONCURRENT_READS, StoreReader } from '../../../store/reader/reader.js';
@@ -46,13 +47,14 @@ export async function fanOut(
   if (tasks.length < 2) return undefined;
   const { storage } = context;
   const id = randomUUID();
-  const reports = await Promise.all(
-    tasks.map(async (taskBlocks, task) => {
+  await Promise.all(
+    tasks.map((taskBlocks, task) => {
       const plan: MergePlan = { spec, blocks: taskBlocks };
-      await storage.write(resultLocation(context, id, taskName(task)), [encodeJson(plan)]);
-      return invokeHelper({ command: 'merge', id, task });
+      return storage.write(resultLocation(context, id, taskName(task)), [encodeJson(plan)]);
     }),
   );
+  const events = tasks.map((_, task): MergeEvent => ({ command: 'merge', id, task }));
+  const { reports, helpers } = await shareOut(events, invokeHelper, (event) => mergeTask(context, event));
 
   const parts = reports.flatMap(({ checksums }, task) =>
     checksums.map((expected, part) => ({ location: resultLocation(context, id, partName(task, part)), expected })),
@@ -64,10 +66,44 @@ export async function fanOut(
   }
   return {
     source: () => pMapIterable(parts, readPart, { concurrency: CONCURRENT_READS }),
-    helpers: tasks.length,
+    helpers,
     reads: reports.reduce((sum, { reads }) => sum + reads, 0),
     bytesRead: reports.reduce((sum, { bytesRead }) => sum + bytesRead, 0),
   };
+}
+
+/**
+ * Asks for a helper for every task. The tasks that Lambda throttles form a queue, which the caller works through,
+ * along with each helper that has finished and so left a place free.
+ */
+async function shareOut(events: readonly MergeEvent[], invokeHelper: InvokeHelper, mergeHere: InvokeHelper) {
+  const reports: MergeReport[] = [];
+  const queue: MergeEvent[] = [];
+  let helpers = 0;
+  let isMergingHere = false;
+
+  async function takeOver(): Promise<void> {
+    isMergingHere = true;
+    for (let event = queue.shift(); event; event = queue.shift()) reports[event.task] = await mergeHere(event);
+    isMergingHere = false;
+  }
+
+  async function delegate(event: MergeEvent): Promise<void> {
+    try {
+      reports[event.task] = await invokeHelper(event);
+    } catch (error) {
+      if (!isThrottled(error)) throw error;
+      queue.push(event);
+      return isMergingHere ? undefined : takeOver();
+    }
+    helpers++;
+    const next = queue.shift();
+    if (next) await delegate(next);
+  }
+
+  // After a failure the rest is of no use.
+  await Promise.all(events.map(delegate)).finally(() => queue.splice(0));
+  return { reports, helpers };
 }
 
 /** Runs of neighbouring blocks, of about equal size. */

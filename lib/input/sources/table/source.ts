@@ -8,8 +8,8 @@ import type { BatchRequest, Source } from '../source.js';
 import { openTable } from './find.js';
 import type { Table } from './table.js';
 
-/** By the `scope` of the requests that share them. */
-const snapshots = new WeakMap<object, Table | undefined>();
+/** By the `scope` of the requests that share them, which may come at once. */
+const snapshots = new WeakMap<object, Promise<Table | undefined>>();
 
 function checkGranted(location: Location, granted: readonly Location[]): Location {
   if (granted.some((place) => location.startsWith(place))) return location;
@@ -46,7 +46,7 @@ async function snapshotOf({ storage, job: { input }, date, scope, granted }: Bat
     return isTableFormat(input.format) ? open(fillDate(input.path, date)) : undefined;
   }
   if (!scope) return open(input.path);
-  if (!snapshots.has(scope)) snapshots.set(scope, await open(input.path));
+  if (!snapshots.has(scope)) snapshots.set(scope, open(input.path));
   return snapshots.get(scope);
 }
 
