@@ -13,7 +13,7 @@ import { verifyMaps } from './map/verify.js';
 import { combineOutcomes, type MapReport, type MapSuccess, type MapTask } from './map.js';
 import { readPlan } from './plan/plan-file.js';
 import { inputOfBatch, openMapStage } from './plan.js';
-import type { OverlapTask } from './reduce/overlaps.js';
+import { afterOverlaps, openOverlaps } from './reduce/overlap-stages.js';
 import { chooseTree, levelTasks, type ReduceTask, shardRanges, tasksPerLevel } from './reduce/tree.js';
 import type { ShardReport } from './reduce.js';
 import type { Spill } from './spills/spill.js';
@@ -40,7 +40,7 @@ export async function advance(context: Context, { batch, runId, stage }: StageRe
   try {
     if (kind === 'map') return await afterMaps(context, finished, number);
     if (kind === 'reduce') return await afterLevel(context, finished, number);
-    return { ...finished, next: 'commit' };
+    return await afterOverlaps(context, finished);
   } catch (error) {
     const summary = error instanceof DataError && (await summaryIfPublished(context, finished));
     if (!summary) throw error;
@@ -122,9 +122,13 @@ async function afterLevel(context: Context, stage: StageRef, level: number): Pro
     return openStage(context, stageOf(stage, 'reduce', level + 1), tasks);
   }
   if (context.job.overlaps.length === 0) return { ...stage, next: 'commit' };
-  const grains = grainsOfShards(context, await finishedTasks(context, stage));
-  const tasks = context.job.overlaps.map((overlap): OverlapTask => ({ ...overlap, grains }));
-  return openStage(context, stageOf(stage, 'overlap', 1), tasks);
+  const shards = await finishedTasks<ReduceTask, ShardReport>(context, stage);
+  return openOverlaps(
+    context,
+    stage,
+    grainsOfShards(context, shards),
+    shards.flatMap(({ report }) => report.days),
+  );
 }
 
 export function grainsOfShards({ job }: Context, shards: readonly Finished<ReduceTask, ShardReport>[]): Grain[] {

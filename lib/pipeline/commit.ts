@@ -7,12 +7,12 @@ import { type Catalog, entryOf, isDead, succeed, updateCatalog } from '../store/
 import { findLostFile, findUnrecordedRuns, sharedStoreWarnings, unrecordedWarnings } from '../store/integrity.js';
 import { encodeJson } from '../store/json.js';
 import { type RunName, runFolder } from '../store/layout.js';
-import type { Manifest, StoredOverlap } from '../store/manifest.js';
+import type { Manifest } from '../store/manifest.js';
 import { grainsOfShards, readMapped } from './advance.js';
 import { summaryIfPublished, summaryOf } from './commit/summary.js';
 import { type Plan, readPlan } from './plan/plan-file.js';
 import { checkBatchKind } from './plan.js';
-import type { OverlapTask } from './reduce/overlaps.js';
+import { storedOverlaps } from './reduce/overlap-stages.js';
 import type { ReduceTask } from './reduce/tree.js';
 import type { ShardReport } from './reduce.js';
 import type { BatchSummary, Context } from './tasks/steps.js';
@@ -41,21 +41,18 @@ export async function commit(context: Context, { batch, runId }: RunName): Promi
 }
 
 async function gatherManifest(context: Context, run: RunName, plan: Plan): Promise<Manifest> {
-  const { overlaps } = context.job;
   const { counts, multiValued, mapTasks, shards, reduceTasks } = await readMapped(context, run);
   const roots = await finishedTasks<ReduceTask, ShardReport>(context, stageOf(run, 'reduce', reduceTasks.length));
   if (!roots.every(({ task }) => task.last)) {
     throw new DataError(`Batch ${run.batch} was planned again while it was running. Run it again.`);
   }
-  const overlapStage = stageOf(run, 'overlap', 1);
-  const stored = overlaps.length === 0 ? [] : await finishedTasks<OverlapTask, StoredOverlap>(context, overlapStage);
   const { inputObjects, inputBytes, startedAt } = plan;
   const seconds = (Date.now() - startedAt) / 1000;
   return {
     batch: run.batch,
     schema: storedSchemaOf(context.job),
     grains: grainsOfShards(context, roots),
-    overlaps: stored.map(({ report }) => report),
+    overlaps: await storedOverlaps(context, run),
     multiValued,
     days: [...new Set(roots.flatMap(({ report }) => report.days))],
     statistics: { ...counts, inputObjects, inputBytes, mapTasks, shards, reduceTasks, seconds },

@@ -174,6 +174,7 @@ export async function plan(context: Context, batch: string, options: PlanOptions
     warnings: survey.warnings,
     ifEmpty: survey.ifEmpty,
     timeHints,
+    workers: options.workers,
     inputObjects: objects.length,
     inputBytes: totalBytes(objects),
     startedAt,

@@ -6,7 +6,7 @@ import { COMPACTION, runFolder } from '../store/layout.js';
 import type { DataFile } from '../store/manifest.js';
 import { readPlan } from './plan/plan-file.js';
 import { GrainWriter, keyAt } from './reduce/grain-writer.js';
-import type { OverlapTask } from './reduce/overlaps.js';
+import type { OverlapTask } from './reduce/overlap-stages.js';
 import type { ReduceTask } from './reduce/tree.js';
 import { type Block, mergeSpills } from './spills/merge.js';
 import type { Spill } from './spills/spill.js';

@@ -84,11 +84,14 @@ export const RECORD_KEY_BYTES_OFFSET = 4;
 export const RECORD_KEY_OFFSET = 8;
 export const KEY_HEADER_BYTES = 4;
 
+/** The width of values that each follow their length. */
+export const ANY_WIDTH = 0;
+
 /** The parts of a Parquet column that the encoder hands over. */
 export enum ColumnPart {
   Values = 0,
-  /** A bit per row, set where the value is not null. */
-  Presence = 1,
+  /** Of the column that was compressed last. */
+  Page = 1,
   Minimum = 2,
   Maximum = 3,
 }

@@ -21,6 +21,8 @@ export interface Plan extends Pick<BatchInput, 'warnings' | 'ifEmpty'> {
   /** What was wrong with the published run that this one replaces. */
   damage?: string;
   timeHints: TimeHints;
+  /** How many tasks can run at once, on one machine. */
+  workers?: number;
   inputObjects: number;
   inputBytes: number;
   startedAt: number;

@@ -2,14 +2,15 @@
 import { checksum } from '../../common/checksum.js';
 import { type Day, dayOfNumber } from '../../common/days.js';
 import { MEBIBYTE } from '../../common/numbers.js';
-import { ColumnPart } from '../../kernel/abi/aggregate.js';
 import type { Engine } from '../../kernel/engine.js';
 import { joinLocation } from '../../storage/location.js';
 import type { DataFile, KeyValues } from '../../store/manifest.js';
 import { dataFields } from '../../store/writer/fields.js';
-import { type EncodedColumn, ParquetFile } from '../../store/writer/parquet-file.js';
+import { ParquetFile } from '../../store/writer/parquet-file.js';
+import { Buffers } from '../spills/buffers.js';
 import { decodeKey, keyOfRecord } from '../spills/spill.js';
 import type { Context } from '../tasks/steps.js';
+import { takeColumns } from './row-group.js';
 
 /** A query fetches a column chunk whole, and skips by row group. */
 const ROW_GROUP = { rows: 32_768, bytes: 4 * MEBIBYTE };
@@ -31,6 +32,7 @@ export class GrainWriter {
   readonly #pathPrefix: string;
   readonly #batch: string;
   readonly #dayText: number;
+  readonly #buffers = new Buffers();
   #file: ParquetFile;
   #firstKey: KeyValues | undefined;
   #lastKey: KeyValues = [];
@@ -74,19 +76,8 @@ export class GrainWriter {
     const kernel = this.#engine.exports;
     const rows = kernel.rowGroupRows();
     if (rows === 0) return;
-    await this.#file.addRowGroup(rows, (index) => this.#column(index, rows));
+    await this.#file.addRowGroup(rows, takeColumns(this.#engine, this.#fields, this.#buffers));
     kernel.startRowGroup(this.#keyColumns, this.#fields.length);
-  }
-
-  #column(index: number, rows: number): EncodedColumn {
-    const kernel = this.#engine.exports;
-    const part = (which: ColumnPart): Uint8Array =>
-      this.#engine.span(kernel.columnPartStart(index, which), kernel.columnPartLength(index, which));
-    const text = (which: ColumnPart): string => Buffer.from(part(which)).toString();
-    const nulls = kernel.columnNulls(index);
-    const hasRange = index < this.#keyColumns && nulls < rows;
-    const range = hasRange ? { minimum: text(ColumnPart.Minimum), maximum: text(ColumnPart.Maximum) } : undefined;
-    return { values: part(ColumnPart.Values), presence: part(ColumnPart.Presence), nulls, range };
   }
 
   async #endFile(): Promise<void> {
@@ -108,5 +99,6 @@ export class GrainWriter {
     });
     this.#file = new ParquetFile(this.#fields);
     this.#firstKey = undefined;
+    this.#buffers.giveBack();
   }
 }

@@ -6,6 +6,7 @@ import { READ_CONCURRENCY } from '../../storage/storage.js';
 import type { RunName } from '../../store/layout.js';
 import { pause } from '../tasks/pause.js';
 import type { Context } from '../tasks/steps.js';
+import { Buffers } from './buffers.js';
 import { readSpill } from './reader.js';
 import { BLOCK_BYTES, fetchBytesFor, type KeyRange, type Spill } from './spill.js';
 
@@ -25,7 +26,11 @@ export async function* mergeSpills(
 ): AsyncIterable<Block> {
   const kernel = engine.exports;
   const fetchBytes = fetchBytesFor(context.memoryBytes, spills.length);
-  const inputs = spills.map((spill) => ({ blocks: readSpill(context, name, spill, range, fetchBytes), buffer: 0 }));
+  const buffers = new Buffers();
+  const inputs = spills.map((spill) => ({
+    blocks: readSpill(context, name, spill, range, fetchBytes, buffers),
+    buffer: 0,
+  }));
   const low = engine.copyIn(Buffer.from(range.low, 'hex'));
   const high = engine.copyIn(Buffer.from(range.high, 'hex'));
 
@@ -62,4 +67,5 @@ export async function* mergeSpills(
   }
   kernel.release(low);
   kernel.release(high);
+  buffers.giveBack();
 }

@@ -3,6 +3,7 @@ import { readJson, verifyChecksum } from '../../store/json.js';
 import type { RunName } from '../../store/layout.js';
 import type { Context } from '../tasks/steps.js';
 import { adviseForce, workLocation } from '../tasks/work.js';
+import type { Buffers } from './buffers.js';
 import type { KeyRange, Spill, SpillBlock, SpillIndex } from './spill.js';
 
 /** Neighbouring blocks that one request brings. */
@@ -47,9 +48,23 @@ export async function* readSpill(
   spill: Spill,
   range: KeyRange,
   fetchBytes: number,
+  buffers: Buffers,
 ): AsyncGenerator<Uint8Array, undefined> {
-  const request = (fetch: Fetch): Promise<Uint8Array> => {
-    const bytes = context.storage.read(fetch.location, { start: fetch.start, end: fetch.end });
+  const turns: Uint8Array[] = [];
+  let requests = 0;
+  /** Two buffers take turns: one is in use while the other fills. */
+  const allocate = (turn: number, bytes: number): Uint8Array => {
+    // A fetch is longer only when one record is, and such a buffer is not worth keeping.
+    if (bytes > fetchBytes) return new Uint8Array(bytes);
+    const held = turns[turn];
+    const buffer =
+      held && held.length >= bytes ? held : buffers.take(bytes > fetchBytes / 2 || held ? fetchBytes : bytes);
+    turns[turn] = buffer;
+    return buffer.subarray(0, bytes);
+  };
+  const request = ({ location, start, end }: Fetch): Promise<Uint8Array> => {
+    const turn = requests++ % 2;
+    const bytes = context.storage.read(location, { start, end, allocate: (length) => allocate(turn, length) });
     // Its failure is raised where it is awaited, and a task that fails first never gets there.
     bytes.catch(() => undefined);
     return bytes;

@@ -55,7 +55,7 @@ const MEMORY_SHARE_FOR_FETCHES = 1 / 8;
 
 /** How much of each spill a merge asks for at a time. */
 export function fetchBytesFor(memoryBytes: number, spillCount: number): number {
-  return Math.min(MAX_FETCH_BYTES, (memoryBytes * MEMORY_SHARE_FOR_FETCHES) / spillCount);
+  return Math.min(MAX_FETCH_BYTES, Math.floor((memoryBytes * MEMORY_SHARE_FOR_FETCHES) / spillCount));
 }
 
 /** The key of the record that `records` starts with. */

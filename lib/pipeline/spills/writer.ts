@@ -2,6 +2,7 @@ import { checksum, fingerprint } from '../../common/checksum.js';
 import { encodeJson } from '../../store/json.js';
 import type { Context, TaskRef } from '../tasks/steps.js';
 import { writeWork } from '../tasks/work.js';
+import { Buffers } from './buffers.js';
 import {
   type KeySample,
   keyOfRecord,
@@ -20,6 +21,7 @@ export class SpillWriter {
   readonly #context: Context;
   readonly #task: TaskRef;
   readonly #parts: SpillPart[] = [];
+  readonly #buffers = new Buffers();
   #blocks: SpillBlock[] = [];
   #pieces: Uint8Array[] = [];
   #partBytes = 0;
@@ -32,14 +34,14 @@ export class SpillWriter {
 
   /** `records` may be a window on kernel memory: it is copied. */
   async add(records: Uint8Array): Promise<void> {
-    const block = records.slice();
-    if (this.#partBytes >= SPILL_PART_BYTES) await this.#writePart();
+    const block = this.#buffers.copy(records);
     const start = this.#partBytes;
     const firstKey = keyOfRecord(block).toString('hex');
     this.#blocks.push({ firstKey, start, end: start + block.length, checksum: await checksum(block) });
     this.#pieces.push(block);
     this.#partBytes += block.length;
     this.#bytes += block.length;
+    if (this.#partBytes >= SPILL_PART_BYTES) await this.#writePart();
   }
 
   async finish(): Promise<Spill> {
@@ -70,6 +72,7 @@ export class SpillWriter {
     this.#parts.push({ path, blocks: this.#blocks });
     this.#blocks = [];
     this.#pieces = [];
+    this.#buffers.giveBack();
     this.#partBytes = 0;
     return path;
   }

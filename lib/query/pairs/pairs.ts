@@ -8,27 +8,50 @@ import { END, Holders } from './holders.js';
 import type { Segments } from './segments.js';
 
 const MAX_INCIDENTS = 2e10;
+const STEPS_PER_SORTED_RANK = 16;
 
 /** `shared` and `either` count hashes below `theta`, the lower of the two samples' own. */
 export type PairVisitor = (a: number, b: number, shared: number, either: number, theta: number) => void;
 
-/** Visits each pair with a hash in common, in the order of `order`: a before b, and pairs by a, then by b. */
-export function visitPairs(segments: Segments, order: readonly number[], visit: PairVisitor): void {
+/**
+ * Visits each pair with a hash in common, in the order of `order`: a before b, and pairs by a, then by b.
+ * Only the first `leaders` are taken as a.
+ */
+export function visitPairs(
+  segments: Segments,
+  order: readonly number[],
+  visit: PairVisitor,
+  leaders = order.length,
+): void {
   const holders = new Holders(segments, order);
   if (holders.incidents > MAX_INCIDENTS)
     throw new UsageError('Too many values have ids in common to count every pair.');
   const { starts, thetas } = segments;
   const shared = new Int32Array(order.length);
   const met = new Int32Array(order.length);
-  for (const a of order) {
+  for (const a of order.slice(0, leaders)) {
     const metCount = tally(holders, starts[a] ?? 0, starts[a + 1] ?? 0, shared, met);
-    for (const rank of met.subarray(0, metCount).sort()) {
+    sortMet(met, metCount, shared);
+    for (let index = 0; index < metCount; index++) {
+      const rank = met[index] ?? 0;
       const b = order[rank] ?? 0;
       const count = shared[rank] ?? 0;
       const theta = Math.min(thetas[a] ?? 1, thetas[b] ?? 1);
       visit(a, b, count, segments.countBelow(a, theta) + segments.countBelow(b, theta) - count, theta);
       shared[rank] = 0;
     }
+  }
+}
+
+/** When many were met, walking all the counts is quicker than a sort. */
+function sortMet(met: Int32Array, count: number, shared: Int32Array): void {
+  if (count * STEPS_PER_SORTED_RANK < shared.length) {
+    met.subarray(0, count).sort();
+    return;
+  }
+  for (let rank = shared.length - 1, left = count; left > 0; rank--) {
+    met[left - 1] = rank;
+    left -= Number(shared[rank] !== 0);
   }
 }
 

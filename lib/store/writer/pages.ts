@@ -53,8 +53,12 @@ export interface PageContent {
 }
 
 export function encodePage({ kind, count, plain, compressed }: PageContent): EncodedPage {
-  const body = compressed ? compress(plain) : plain;
-  const sizes = { uncompressed_page_size: plain.length, compressed_page_size: body.length };
+  return pageOf(kind, count, compressed ? compress(plain) : plain, plain.length);
+}
+
+/** For a body that is ready to be stored. */
+export function pageOf(kind: PageContent['kind'], count: number, body: Uint8Array, plainBytes: number): EncodedPage {
+  const sizes = { uncompressed_page_size: plainBytes, compressed_page_size: body.length };
   const fields: PageHeader =
     kind === 'dictionary'
       ? { type: 'DICTIONARY_PAGE', ...sizes, dictionary_page_header: { num_values: count, encoding: 'PLAIN' } }
@@ -70,7 +74,7 @@ export function encodePage({ kind, count, plain, compressed }: PageContent): Enc
         };
   const header = new ByteWriter(64);
   writePageHeader(header, fields);
-  return { header: header.getBytes(), body, plainBytes: plain.length };
+  return { header: header.getBytes(), body, plainBytes };
 }
 
 export function pageBytes({ header, body }: EncodedPage): number {

@@ -6,19 +6,18 @@ import {
   describeChunk,
   describeRowGroup,
   encodeFooter,
-  encodePage,
   MAGIC,
   pageBytes,
+  pageOf,
   type RowGroup,
   type SchemaElement,
-  withLevels,
 } from './pages.js';
 
 export interface EncodedColumn {
-  /** The values that are not null. */
-  values: Uint8Array;
-  /** For an optional column: a bit per row, low bit first, set where there is a value. */
-  presence: Uint8Array;
+  /** The body of its page, which the file keeps without a copy. */
+  body: Uint8Array;
+  plainBytes: number;
+  compressed: boolean;
   nulls: number;
   /** For a key column that has a value. */
   range?: { minimum: string; maximum: string };
@@ -29,9 +28,6 @@ export interface FinishedFile {
   bytes: number;
   footer: Uint8Array;
 }
-
-/** Hashes do not compress; only a column of tiny sketches, which is mostly headers, is worth the time. */
-const COMPRESSIBLE_VALUE_BYTES = 64;
 
 export class ParquetFile {
   readonly #fields: readonly SchemaElement[];
@@ -45,13 +41,12 @@ export class ParquetFile {
     this.#fields = fields;
   }
 
-  /** `columnAt` may return windows on kernel memory: they are copied at once. */
-  async addRowGroup(rows: number, columnAt: (index: number) => EncodedColumn): Promise<void> {
+  async addRowGroup(rows: number, encoded: readonly EncodedColumn[]): Promise<void> {
     const columns: ColumnChunk[] = [];
     const checksums: string[] = [];
-    for (const [index, field] of this.#fields.entries()) {
+    for (const [index, column] of encoded.entries()) {
       const first = this.#pieces.length;
-      columns.push(this.#addChunk(field, rows, columnAt(index)));
+      columns.push(this.#addChunk(this.#fields[index] as SchemaElement, rows, column));
       checksums.push(await checksum(...this.#pieces.slice(first)));
     }
     this.#rowGroups.push(describeRowGroup(rows, columns));
@@ -59,14 +54,12 @@ export class ParquetFile {
     this.rows += rows;
   }
 
-  #addChunk(field: SchemaElement, rows: number, { values, presence, nulls, range }: EncodedColumn): ColumnChunk {
-    const optional = field.repetition_type === 'OPTIONAL';
-    const compressed = optional || values.length <= rows * COMPRESSIBLE_VALUE_BYTES;
-    const plain = optional ? withLevels(presence, values) : values;
-    const page = encodePage({ kind: 'values', count: rows, plain, compressed });
+  #addChunk(field: SchemaElement, rows: number, column: EncodedColumn): ColumnChunk {
+    const { body, plainBytes, compressed, nulls, range } = column;
+    const page = pageOf('values', rows, body, plainBytes);
     const statistics = { null_count: BigInt(nulls), min_value: range?.minimum, max_value: range?.maximum };
     const chunk = describeChunk({ field, rows, offset: this.bytes, pages: [page], compressed, statistics });
-    this.#pieces.push(page.header, compressed ? page.body : page.body.slice());
+    this.#pieces.push(page.header, page.body);
     this.bytes += pageBytes(page);
     return chunk;
   }

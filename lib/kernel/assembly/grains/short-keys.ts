@@ -26,10 +26,10 @@ export const SHORT_VALUE_BYTES: u32 = 16;
 const MAX_VALUES = 3;
 const ENTRY_OFFSET = 4;
 const LINE_BYTES: usize = 64;
-const LINE_BITS = 13;
+const LINE_BITS = 14;
 const CACHE_BYTES = LINE_BYTES << LINE_BITS;
 /** With more keys than this, too many would share a line. */
-const MAX_KEYS: u32 = 1 << (LINE_BITS - 1);
+const MAX_KEYS: u32 = 1 << (LINE_BITS - 2);
 const KEY = memory.data(KEY_HEADER_BYTES + MAX_VALUES * <i32>(SHORT_VALUE_BYTES + 1) + <i32>KEY_CHUNK_BYTES, 16);
 
 const WEIGHTS = memory.data<i16>([

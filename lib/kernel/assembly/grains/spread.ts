@@ -19,6 +19,9 @@ const SAMPLED_BYTES: usize = 61 * LOG_ITEM_BYTES;
 
 const ROWS_IN_CONTEXT = memory.data(STEP_ROWS * <i32>UPDATE_BYTES, 16);
 const ITEMS = memory.data(WAITING_UPDATES * <i32>LOG_ITEM_BYTES, 16);
+/** At each item's offset, the entry of its pair, or 0. */
+const HOT_ENTRIES = memory.data(WAITING_UPDATES * <i32>LOG_ITEM_BYTES, 16);
+const COLD_ITEMS = memory.data(WAITING_UPDATES * <i32>LOG_ITEM_BYTES, 16);
 const ITEMS_END = ITEMS + <usize>WAITING_UPDATES * LOG_ITEM_BYTES;
 
 let untilSample: usize = 0;
@@ -73,11 +76,14 @@ function promote(grain: Grain, pair: u64): void {
 /** Applies the hot items before `end` and logs the others. Which is which is a coin toss, so no branch depends on it. */
 function sift(grain: Grain, end: usize): void {
   let hot = UPDATES;
-  let cold = ITEMS;
+  let cold = COLD_ITEMS;
+  // The look-ups have a loop of their own, in which none waits for the one before.
+  for (let item = ITEMS; item < end; item += LOG_ITEM_BYTES)
+    store<usize>(HOT_ENTRIES + (item - ITEMS), hotEntryOf(load<u64>(item)));
   for (let item = ITEMS; item < end; item += LOG_ITEM_BYTES) {
     const pair = load<u64>(item);
     const row = load<i32>(item, ITEM_ROW_OFFSET);
-    const entry = hotEntryOf(pair);
+    const entry = load<usize>(HOT_ENTRIES + (item - ITEMS));
     changetype<Update>(hot).row = row;
     changetype<Update>(hot).entry = entry;
     hot += <usize>(entry !== 0) * UPDATE_BYTES;
@@ -85,13 +91,13 @@ function sift(grain: Grain, end: usize): void {
     store<i32>(cold, row, ITEM_ROW_OFFSET);
     cold += <usize>(entry === 0) * LOG_ITEM_BYTES;
   }
-  logItems(grain.log, ITEMS, cold);
+  logItems(grain.log, COLD_ITEMS, cold);
   updateSketches(hot, grain.keys.count);
-  for (; untilSample < cold - ITEMS; untilSample += SAMPLED_BYTES) {
-    const pair = load<u64>(ITEMS + untilSample);
+  for (; untilSample < cold - COLD_ITEMS; untilSample += SAMPLED_BYTES) {
+    const pair = load<u64>(COLD_ITEMS + untilSample);
     if (nominate(pair)) promote(grain, pair);
   }
-  untilSample -= cold - ITEMS;
+  untilSample -= cold - COLD_ITEMS;
 }
 
 function spreadFoundRows(grain: Grain): void {

@@ -7,6 +7,7 @@ import { CELL_BYTES } from '../../abi/cells';
 import { isGood, setFault } from '../aggregate/faults';
 import { cellAt, Dimension, dimensionAt } from '../aggregate/job';
 import { appendValue, onesVector, startKey } from '../aggregate/key';
+import { keepLoads } from '../aggregate/prefetch';
 import { UPDATE_BYTES, UPDATES, Update } from '../aggregate/updates';
 import { cellLength } from '../rows/cells';
 import { firstKey, isQueueFull, lookUpQueue, queueKey } from './key-queue';
@@ -91,6 +92,9 @@ function recall(index: i32, from: i32, endRow: i32): void {
     end += UPDATE_BYTES;
   }
   lookUpQueue(cells, end);
+  let total: usize = 0;
+  for (let at = UPDATES; at < end; at += UPDATE_BYTES) total += pieceCount(markOf(changetype<Update>(at).entry));
+  keepLoads(total);
   let recalled = 0;
   for (let at = UPDATES; at < end; at += UPDATE_BYTES) {
     const update = changetype<Update>(at);

@@ -1,7 +1,7 @@
 // The aggregator's one dispatch on a metric's kind, made once for many rows. Each loop is inlined for a constant kind.
 import { SketchKind } from '../../abi/sketches';
 import { Metric, metricAt, metricCount } from '../aggregate/job';
-import { CACHED_KEYS, prefetchSketches } from '../aggregate/prefetch';
+import { CACHED_SKETCHES, prefetchSketches } from '../aggregate/prefetch';
 import { replayAmounts, replayCounts, replayIds } from '../aggregate/replay';
 import { hashTextIdsAs } from '../aggregate/text-ids';
 import {
@@ -65,7 +65,7 @@ function updateMetric(index: i32, end: usize): void {
 
 /** Applies the updates before `end`, to a table of `keyCount` keys. */
 export function updateSketches(end: usize, keyCount: u32): void {
-  if (keyCount > CACHED_KEYS) prefetchSketches(UPDATES + offsetof<Update>('entry'), end, UPDATE_BYTES);
+  if (keyCount > CACHED_SKETCHES) prefetchSketches(UPDATES + offsetof<Update>('entry'), end, UPDATE_BYTES);
   for (let index = 0; index < metricCount; index++) updateMetric(index, end);
   checkBudget();
 }

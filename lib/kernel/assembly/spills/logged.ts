@@ -120,14 +120,20 @@ export function sortLogged(grain: Grain): u32 {
   return keys;
 }
 
-/** Cuts the chunk into stretches. Its rows lie all over memory, so this also starts to fetch them. */
-function findStretches(): void {
+function prefetchRows(): void {
+  const lastByte = loggedRowBytes - 1;
   let total: usize = 0;
+  for (let item = firstItem(chunk), end = itemsEnd(chunk); item < end; item += LOG_ITEM_BYTES) {
+    const row = load<usize>(item, ITEM_ROW_OFFSET);
+    total += <usize>load<u8>(row) + load<u8>(row + lastByte);
+  }
+  keepLoads(total);
+}
+
+function findStretches(): void {
   let last = STRETCHES - STRETCH_BYTES;
   let place = u64.MAX_VALUE;
   for (let item = firstItem(chunk), end = itemsEnd(chunk); item < end; item += LOG_ITEM_BYTES) {
-    const row = load<usize>(item, ITEM_ROW_OFFSET);
-    total += <usize>load<u8>(row) + load<u8>(row + loggedRowBytes - 1);
     last += <usize>(load<u64>(item) !== place) * STRETCH_BYTES;
     place = load<u64>(item);
     changetype<Stretch>(last).place = place;
@@ -135,7 +141,6 @@ function findStretches(): void {
   }
   stretch = STRETCHES;
   stretchesEnd = last + STRETCH_BYTES;
-  keepLoads(total);
 }
 
 function nameStretches(): void {
@@ -175,6 +180,7 @@ function noteStretchTraits(): void {
 function openChunk(next: usize): void {
   chunk = next;
   if (chunk === 0) return;
+  prefetchRows();
   findStretches();
   nameStretches();
   noteStretchTraits();
