@@ -8,6 +8,7 @@ import { offlineEnvironment } from '../test/support/environment.js';
 import { run as accuracy } from './accuracy.js';
 import { CACHE, DATA_FILES, dataFile } from './data/files.js';
 import { run as expressions } from './expressions.js';
+import { overlaps, words } from './jobs.js';
 import { CORES } from './measure.js';
 import { run as planning } from './planning.js';
 import { run as query } from './query.js';
@@ -27,6 +28,8 @@ type Settings = Pick<Bench, 'rows' | 'repeats'>;
 /** What runs when nothing is named. */
 const SECTIONS: Record<string, Section> = {
   speed: speedSection(Object.values(CASES)),
+  words,
+  overlaps,
   settings: cliffs,
   expressions,
   workers,

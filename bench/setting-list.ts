@@ -1,5 +1,6 @@
 /** Settings and kinds of file that a user might reach for. Each differs from the speed section's job as it says. */
 import type { JobFile } from '../lib/job/job.js';
+import { withWords } from './data/events.js';
 import { asInterval, relabelAsInt96 } from './data/int96.js';
 import { LG_K } from './workload.js';
 
@@ -33,6 +34,26 @@ const SUM_OF_AMOUNTS = {
 } as const;
 const csvOf = (time: string, options = ''): string =>
   `read_csv($file, types = {ts: '${time}', user_id: 'VARCHAR', country: 'VARCHAR', device: 'VARCHAR'}${options})`;
+
+const numbered = (prefix: string, count: number): string[] =>
+  Array.from({ length: count }, (_, index) => prefix + index);
+const byName = <Value>(names: string[], valueFor: (name: string) => Value, suffix = ''): Record<string, Value> =>
+  Object.fromEntries(names.map((name) => [name + suffix, valueFor(name)]));
+const IDS = numbered('id', 9);
+const AMOUNTS = numbered('amount', 10);
+const TRAITS = numbered('trait', 19);
+/** A few values each, which go together as a device's properties do. */
+const traitColumns = (names: string[]): string =>
+  names.map((name, index) => `'value ' || hash(hash(user_id) % 500, ${index}) % ${2 + (index % 5)} AS ${name}`).join();
+/** Three of 30,000 words, some far more common than others, so that few phrases repeat. */
+const phrase = (stem: string, separator: string): string =>
+  [1, 2, 3]
+    .map((place) => `'${stem}' || (30000 * pow(hash(n, ${place}) / 2 ** 64, 4))::INTEGER`)
+    .join(` || '${separator}' || `);
+const byToken = (split: string): Pick<Setting, 'job' | 'keys'> => ({
+  job: { dimensions: ['country', { name: 'token', column: 'phrase', split }] },
+  keys: ['country', 'token'],
+});
 
 export const SETTINGS: Setting[] = [
   {
@@ -115,5 +136,70 @@ export const SETTINGS: Setting[] = [
       context: 'STRUCT(geo STRUCT(country VARCHAR), device STRUCT(type VARCHAR))'})`,
     id: '"user".id',
     keys: ['context.geo.country AS country', 'context.device.type AS device'],
+  },
+  {
+    label: 'Parquet, 30 metrics',
+    file: 'events.parquet',
+    columns: `ts, user_id, ${KEYS}, ${IDS.map((name, index) => `'${name}-' || hash(user_id) % ${10 ** (2 + (index % 4))} AS ${name}`)},
+      ${AMOUNTS.map((name, index) => `bytes % ${1000 + index} AS ${name}`)}`,
+    job: {
+      metrics: {
+        users,
+        ...byName(IDS, (column) => ({ ...users, column }), '_count'),
+        ...byName(AMOUNTS, (column) => ({ type: 'sum', column }), '_sum'),
+        ...byName(AMOUNTS, (column) => ({ type: 'max', column }), '_max'),
+      },
+    },
+    others: byName(IDS, (name) => `approx_count_distinct(${name})`, '_count'),
+    exact: {
+      ...byName(AMOUNTS, (name) => `sum(${name})`, '_sum'),
+      ...byName(AMOUNTS, (name) => `max(${name})`, '_max'),
+    },
+  },
+  {
+    label: 'Parquet, 20 dimensions',
+    file: 'events.parquet',
+    columns: `ts, user_id, country, ${traitColumns(TRAITS)}`,
+    job: { dimensions: ['country', ...TRAITS] },
+    keys: ['country', ...TRAITS],
+  },
+  {
+    label: 'CSV, 12 roll-ups (DuckDB does none)',
+    file: 'events.csv',
+    columns: `ts, user_id, ${KEYS}, ${traitColumns(TRAITS.slice(0, 4))}`,
+    job: {
+      dimensions: ['country', 'device', ...TRAITS.slice(0, 4)],
+      rollups: [[], ['country'], ...['device', ...TRAITS.slice(0, 4)].flatMap((name) => [[name], ['country', name]])],
+    },
+    table: csvOf('TIMESTAMP'),
+    keys: ['country', 'device', ...TRAITS.slice(0, 4)],
+  },
+  {
+    label: 'Parquet, millions of keys',
+    file: 'events.parquet',
+    columns: 'ts, user_id, country, url',
+    job: { dimensions: ['country', 'url'] },
+    keys: ['country', 'url'],
+  },
+  {
+    label: 'Parquet, lists of ids',
+    file: 'events.parquet',
+    columns: `ts, [user_id, 'u' || n % 100000, 'v' || bytes] AS ids, ${KEYS}`,
+    job: { metrics: { users: { ...users, column: 'ids' } } },
+    table: '(SELECT *, unnest(ids) AS user_id FROM read_parquet($file))',
+  },
+  {
+    label: 'Parquet, a split at a separator',
+    file: 'events.parquet',
+    columns: `ts, user_id, country, ${phrase('tag', '|')} AS phrase`,
+    ...byToken('|'),
+    table: `(SELECT *, unnest(string_split(phrase, '|')) AS token FROM read_parquet($file))`,
+  },
+  {
+    label: 'Parquet, non-ASCII words of phrases that seldom repeat',
+    file: 'events.parquet',
+    columns: `ts, user_id, country, ${phrase('Слово', ' ')} AS phrase`,
+    ...byToken('words'),
+    table: withWords('read_parquet($file)', 'phrase'),
   },
 ];

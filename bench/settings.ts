@@ -1,16 +1,13 @@
 /** A search for cliffs: each entry of the list of settings, timed once beside DuckDB. */
 import { rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { openDuckDb, sqlText } from '../test/support/duckdb.js';
+import { sqlText } from '../test/support/duckdb.js';
 import { copy } from './data/files.js';
 import { timeStatement } from './peers.js';
 import { atLeast, duration, size, times } from './report.js';
 import type { Bench, Report } from './section.js';
 import { SETTINGS, type Setting } from './setting-list.js';
-import { checkRun, timeRun, warmCache } from './workload.js';
-
-/** DuckDB adds doubles as doubles. */
-const MOST_SUM_ERROR = 1e-9;
+import { checkExactMetrics, checkRun, timeRun, warmCache } from './workload.js';
 
 const keysOf = ({ keys = ['country', 'device'] }: Setting): string[] => keys;
 const keyNames = (setting: Setting): string[] => keysOf(setting).map((key) => key.replace(/.* AS /, ''));
@@ -27,22 +24,6 @@ function question(setting: Setting, input: string, aggregates: Record<string, st
   const measures = Object.entries(aggregates).map(([name, aggregate]) => `${aggregate} AS ${name}`);
   return `SELECT ${day} AS day, ${[...keysOf(setting), ...measures].join(', ')}
     FROM ${table.replace('$file', () => sqlText(input))} GROUP BY ALL`;
-}
-
-async function checkExactMetrics(setting: Setting, files: string[], exact: string): Promise<void> {
-  const duckdb = await openDuckDb();
-  try {
-    for (const name of Object.keys(setting.exact ?? {})) {
-      const [{ error }] = await duckdb.all(
-        `SELECT max(coalesce(abs(found.${name}::DOUBLE - exact.${name}) / greatest(abs(exact.${name}), 1), 1)) AS error
-         FROM (SELECT * REPLACE (day::VARCHAR AS day) FROM read_parquet([${files.map(sqlText).join()}])) AS found
-         JOIN read_parquet(${sqlText(exact)}) AS exact USING (day, ${keyNames(setting).join()})`,
-      );
-      if (!(error <= MOST_SUM_ERROR)) throw new Error(`${setting.label}: ${name} has a relative error of ${error}.`);
-    }
-  } finally {
-    duckdb.close();
-  }
 }
 
 async function race(bench: Bench, setting: Setting): Promise<string[]> {
@@ -63,7 +44,7 @@ async function race(bench: Bench, setting: Setting): Promise<string[]> {
   await copy(`SELECT * REPLACE (day::VARCHAR AS day) FROM (${counts})`, exact);
   const otherKeys = keyNames(setting).filter((name) => name !== 'country');
   await checkRun(summary, bench.rows, exact, otherKeys.join());
-  await checkExactMetrics(setting, summary.files, exact);
+  await checkExactMetrics(summary.files, exact, keyNames(setting).join(), Object.keys(setting.exact ?? {}));
   const bytes = statSync(input).size;
   rmSync(folder, { recursive: true });
   return [

@@ -7,7 +7,7 @@ import { alternate } from './measure.js';
 import { describePeer, PEERS, type Peer, timePeer } from './peers.js';
 import { atLeast, atMost, duration, figure, size, times } from './report.js';
 import type { Bench, Report, Section } from './section.js';
-import { checkRun, errorOf, LG_K, timeRun, type Workload, warmCache } from './workload.js';
+import { checkRun, errorOf, LG_K, MOST_PEER_ERROR, timeRun, type Workload, warmCache } from './workload.js';
 
 interface Case {
   label: string;
@@ -32,8 +32,6 @@ export const CASES = {
 } satisfies Record<string, Case>;
 
 const MOST_THETA_TO_HLL = 1.3;
-/** DuckDB's sketch has 64 registers; an error far beyond theirs means that a peer answered another question. */
-const MOST_PEER_ERROR = 0.3;
 
 type Contender = Peer | 'hll' | 'theta';
 

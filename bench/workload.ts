@@ -9,6 +9,10 @@ import { timeSketchtree } from './measure.js';
 export const LG_K = 12;
 /** Twice the standard error of either sketch at that size. */
 const MOST_ERROR = (2 * 1.04) / 2 ** (LG_K / 2);
+/** DuckDB's sketch has 64 registers; an error far beyond theirs means that a peer answered another question. */
+export const MOST_PEER_ERROR = 0.3;
+/** DuckDB adds doubles as doubles. */
+const MOST_SUM_ERROR = 1e-9;
 
 export interface Workload {
   input: string;
@@ -76,4 +80,21 @@ export async function checkRun(summary: BatchSummary, rows: number, exact: strin
   if (!(error <= MOST_ERROR))
     throw new Error(`The estimates in ${summary.files[0]} have a relative error of ${error}.`);
   return error;
+}
+
+/** Throws unless the named counts and amounts are right, for every key that is in both. */
+export async function checkExactMetrics(files: string[], exact: string, keys: string, names: string[]): Promise<void> {
+  const duckdb = await openDuckDb();
+  try {
+    for (const name of names) {
+      const [{ error }] = await duckdb.all(
+        `SELECT max(coalesce(abs(found.${name}::DOUBLE - exact.${name}) / greatest(abs(exact.${name}), 1), 1)) AS error
+         FROM (SELECT * REPLACE (day::VARCHAR AS day) FROM read_parquet([${files.map(sqlText).join()}])) AS found
+         JOIN read_parquet(${sqlText(exact)}) AS exact USING (day, ${keys})`,
+      );
+      if (!(error <= MOST_SUM_ERROR)) throw new Error(`${name} in ${files[0]} has a relative error of ${error}.`);
+    }
+  } finally {
+    duckdb.close();
+  }
 }

@@ -66,3 +66,8 @@ export function messyJsonLines(rows: number): string {
 export function utcDay(instant: string): string {
   return `make_timestamp(epoch_us(${instant}))::DATE`;
 }
+
+/** The rows of a table, once for each different word of a column, which is their `token`. */
+export function withWords(table: string, column = 'url'): string {
+  return `(SELECT *, unnest(list_distinct(regexp_extract_all(lower(${column}), '[\\pL\\pN]+'))) AS token FROM ${table})`;
+}

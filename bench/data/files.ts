@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { createGzip } from 'node:zlib';
 import { fingerprint } from '../../lib/common/checksum.js';
 import { openDuckDb, sqlText } from '../../test/support/duckdb.js';
-import { messyEvents, messyJsonLines, tidyEvents, utcDay } from './events.js';
+import { messyEvents, messyJsonLines, tidyEvents, utcDay, withWords } from './events.js';
 
 export const CACHE = fileURLToPath(new URL('../../.cache/bench', import.meta.url));
 
@@ -38,6 +38,11 @@ function exactCounts(table: string, keys: string, day = 'ts::DATE'): string {
   return `SELECT ${day}::VARCHAR AS day, ${keys}, count(DISTINCT user_id) AS users FROM ${table} GROUP BY ALL`;
 }
 
+function exactTotals(table: string, keys: string): string {
+  return `SELECT ts::DATE::VARCHAR AS day, ${keys}, count(DISTINCT user_id) AS users, count(*) AS hits, sum(bytes) AS octets
+    FROM ${table} GROUP BY ALL`;
+}
+
 export type DataFile = keyof typeof RECIPES;
 
 const RECIPES = {
@@ -52,6 +57,12 @@ const RECIPES = {
     copy(messyJsonLines(messyRows(rows)), path, "FORMAT csv, HEADER false, QUOTE '', ESCAPE '', DELIMITER '\t'"),
   'exact-by-device.parquet': fromParquet((table) => exactCounts(table, 'country, device'), 'FORMAT parquet'),
   'exact-by-url.parquet': fromParquet((table) => exactCounts(table, 'country, url'), 'FORMAT parquet'),
+  'exact-by-word.parquet': fromParquet((table) => exactCounts(withWords(table), 'country, token'), 'FORMAT parquet'),
+  'exact-by-device-and-word.parquet': fromParquet(
+    (table) => exactTotals(withWords(table), 'country, device, token'),
+    'FORMAT parquet',
+  ),
+  'exact-totals-by-device.parquet': fromParquet((table) => exactTotals(table, 'country, device'), 'FORMAT parquet'),
   'exact-messy.parquet': (path, rows) =>
     copy(
       exactCounts(`(${messyEvents(messyRows(rows))})`, 'country, device', utcDay('ts::TIMESTAMPTZ')),
