@@ -1,4 +1,3 @@
-import { UsageError } from '../common/errors.js';
 import type { Column } from '../common/table.js';
 import type { Dataset } from '../job/schema.js';
 import type { Metric } from '../metrics/index.js';

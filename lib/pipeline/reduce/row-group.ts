@@ -12,7 +12,13 @@ const NUMBER_BYTES = 8;
 export function takeColumns(engine: Engine, fields: readonly SchemaElement[], buffers: Buffers): EncodedColumn[] {
   const kernel = engine.exports;
   const rows = kernel.rowGroupRows();
+  const valuesOf = (index: number): Uint8Array =>
+    engine.span(kernel.columnPartStart(index, ColumnPart.Values), kernel.columnPartLength(index, ColumnPart.Values));
+  let last: EncodedColumn | undefined;
   return fields.map(({ type, type_length, repetition_type, converted_type }, index) => {
+    // The bounds of exact counts repeat the column before them.
+    const followsEstimate = type === 'DOUBLE' && fields[index - 1]?.type === type;
+    if (last && followsEstimate && Buffer.compare(valuesOf(index - 1), valuesOf(index)) === 0) return last;
     const part = (which: ColumnPart): Uint8Array =>
       engine.span(kernel.columnPartStart(index, which), kernel.columnPartLength(index, which));
     const text = (which: ColumnPart): string => Buffer.from(part(which)).toString();
@@ -20,11 +26,12 @@ export function takeColumns(engine: Engine, fields: readonly SchemaElement[], bu
     const hasRange = converted_type === 'UTF8' && nulls < rows;
     const range = hasRange ? { minimum: text(ColumnPart.Minimum), maximum: text(ColumnPart.Maximum) } : undefined;
     const optional = repetition_type === 'OPTIONAL';
-    const valueBytes = kernel.columnPartLength(index, ColumnPart.Values);
+    const valueBytes = valuesOf(index).length;
     const compressed = optional || valueBytes <= rows * COMPRESSIBLE_VALUE_BYTES;
     const width = type_length ?? (type === 'BYTE_ARRAY' ? ANY_WIDTH : NUMBER_BYTES);
     const plainBytes = compressed ? kernel.compressColumn(index, width, optional) : valueBytes;
     const body = buffers.copy(part(compressed ? ColumnPart.Page : ColumnPart.Values));
-    return { body, plainBytes, compressed, nulls, range };
+    last = { body, plainBytes, compressed, nulls, range };
+    return last;
   });
 }
