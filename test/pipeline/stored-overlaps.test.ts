@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { localContext } from '../../lib/drivers/local/run.js';
@@ -36,16 +37,21 @@ async function store(text, workers) {
 }
 
 describe('stored overlaps', () => {
-  it.each([
-    ['from one task', 1, false],
-    ['joined from shares', 3, true],
-  ])('have a file for each day, with the rows that the question gives: %s', async (_, workers, isJoined) => {
-    const { job, overlapFiles, stages } = await store(events(6000, 9000), workers);
-    expect(stages.has('overlap-2')).toBe(isJoined);
+  const text = events(6000, 9000);
+
+  it('have a file for each day, with the rows that the question gives', async () => {
+    const { job, overlapFiles } = await store(text, 3);
     expect(overlapFiles.map((file) => basename(file))).toEqual(['2026-03-01.parquet', '2026-03-02.parquet']);
     const { rows } = await overlap(job, { by: 'segment', from: '2026-03-01', to: '2026-03-01' });
     const lines = (all) => all.map((row) => JSON.stringify(row)).join('\n');
     expect(rows.length).toBeGreaterThan(10_000);
     expect(lines(await parquetRows(overlapFiles))).toBe(lines(rows.map((row) => ({ day: '2026-03-01', ...row }))));
+  });
+
+  it('have the same bytes from one task as joined from shares', async () => {
+    const [alone, shared] = [await store(text, 1), await store(text, 3)];
+    expect([alone, shared].map(({ stages }) => stages.has('overlap-2'))).toEqual([false, true]);
+    const bytesOf = ({ overlapFiles }) => overlapFiles.map((file) => readFileSync(file, 'base64'));
+    expect(bytesOf(shared)).toEqual(bytesOf(alone));
   });
 });

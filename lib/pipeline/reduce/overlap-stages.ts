@@ -11,8 +11,8 @@ import type { Context, StageRef, Step } from '../tasks/steps.js';
 import { type Finished, finishedTasks, openStage, parseStage, stageOf } from '../tasks/work.js';
 
 /** Each share reads and inverts the day's sketches for itself, which only many pairs repay. */
-const PAIRS_PER_SHARE = 1_000_000;
-const MOST_SHARES = 8;
+export const PAIRS_PER_SHARE = 1_000_000;
+export const MOST_SHARES = 8;
 const MOST_GROUPS_OF_DAYS = 32;
 
 export interface PairTask {

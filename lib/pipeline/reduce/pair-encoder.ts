@@ -7,6 +7,7 @@ import { visitPairs } from '../../query/pairs/pairs.js';
 import type { SchemaElement } from '../../store/writer/pages.js';
 import type { EncodedColumn } from '../../store/writer/parquet-file.js';
 import type { Buffers } from '../spills/buffers.js';
+import { MOST_SHARES, PAIRS_PER_SHARE } from './overlap-stages.js';
 import { takeColumns } from './row-group.js';
 
 const ROWS_PER_GROUP = 65_536;
@@ -40,9 +41,15 @@ function copyTexts(engine: Engine, texts: readonly string[]): { block: number; a
   return { block, addresses };
 }
 
-/** The rank at which a share starts. Early values pair with more others, so early shares have fewer of them. */
-function firstRank(values: number, share: number, shares: number): number {
-  return Math.round(values * (1 - Math.sqrt(1 - share / shares)));
+/**
+ * The ranks at which a share's bands start, and after them where it ends. Row groups end with the bands, which depend
+ * on the values alone, so a file has the same bytes however it was shared. Early values pair with more others, so early
+ * bands have fewer of them.
+ */
+function bandsOfShare(values: number, share: number, shares: number): number[] {
+  const bands = values ** 2 / 2 > PAIRS_PER_SHARE ? MOST_SHARES : 1;
+  const edges = Array.from({ length: bands + 1 }, (_, band) => Math.round(values * (1 - Math.sqrt(1 - band / bands))));
+  return edges.slice(Math.floor((bands * share) / shares), Math.floor((bands * (share + 1)) / shares) + 1);
 }
 
 export function encodeShare(
@@ -52,6 +59,11 @@ export function encodeShare(
   fields: readonly SchemaElement[],
   buffers: Buffers,
 ): PairRowGroup[] {
+  const edges = bandsOfShare(order.length, share, shares);
+  const [first = 0, end = 0] = [edges[0], edges.at(-1)];
+  if (first === end) return [];
+  const bands = new Uint8Array(order.length);
+  for (const [rank, segment] of order.entries()) bands[segment] = edges.findLastIndex((edge) => edge <= rank);
   const kernel = engine.exports;
   const { block, addresses } = copyTexts(engine, [...names, day ?? '']);
   const waiting = new Float64Array(WAITING_PAIRS * PAIR_NUMBERS);
@@ -59,20 +71,23 @@ export function encodeShare(
   const rowGroups: PairRowGroup[] = [];
   let used = 0;
   let total = 0;
+  let band: number | undefined;
 
-  function flush(isLast: boolean): void {
+  function flush(endsBand: boolean): void {
     total += used / PAIR_NUMBERS;
     checkPairCount(total);
     engine.bytes.set(new Uint8Array(waiting.buffer), pairs);
     kernel.encodePairs(addresses.at(-1) ?? 0, pairs, used / PAIR_NUMBERS);
     used = 0;
     const rows = kernel.rowGroupRows();
-    if (rows < (isLast ? 1 : ROWS_PER_GROUP)) return;
+    if (rows < (endsBand ? 1 : ROWS_PER_GROUP)) return;
     rowGroups.push({ rows, columns: takeColumns(engine, fields, buffers) });
     kernel.startColumns(fields.length);
   }
 
   function add(a: number, b: number, shared: number, either: number, theta: number): void {
+    if (bands[a] !== band) flush(true);
+    band = bands[a];
     waiting[used++] = addresses[a] ?? 0;
     waiting[used++] = addresses[b] ?? 0;
     waiting[used++] = shared;
@@ -82,9 +97,8 @@ export function encodeShare(
     if (used === waiting.length) flush(false);
   }
 
-  const first = firstRank(order.length, share, shares);
   kernel.startColumns(fields.length);
-  visitPairs(segments, order.slice(first), add, firstRank(order.length, share + 1, shares) - first);
+  visitPairs(segments, order.slice(first), add, end - first);
   flush(true);
   kernel.release(pairs);
   kernel.release(block);
