@@ -3,7 +3,7 @@ import { cpSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { checksum, fingerprint } from '../../lib/common/checksum.js';
-import { gc, loadJob, query, run, status } from '../../lib/index.js';
+import { compact, gc, loadJob, query, run, status } from '../../lib/index.js';
 import { FORMAT_VERSION } from '../../lib/store/catalog.js';
 import { filesOf } from '../../lib/store/manifest.js';
 import { duckDb, grainFiles, manifestOf, parquetRows, runHere, storedRows } from '../pipeline/support.js';
@@ -13,6 +13,8 @@ import { memoryStorage } from '../support/memory-storage.js';
 
 const GOLDEN = join(import.meta.dirname, 'golden');
 const DAYS = ['2026-03-01', '2026-03-02'];
+/** Version 2 also has four days of February, for its segments. */
+const MARCH = { from: DAYS[0] };
 const versions = readdirSync(GOLDEN).filter((name) => name.startsWith('version-'));
 
 function copyOf(version) {
@@ -30,9 +32,9 @@ describe.each(versions)('the golden store %s', (version) => {
     const exact =
       await duckDb.all(`SELECT ts[:10] AS day, country, count(DISTINCT "user")::INT AS users, users AS visitors,
       users AS people, count(*)::INT AS hits, sum(price::DOUBLE) AS total, min(price::DOUBLE) AS least, max(price::DOUBLE) AS most
-      FROM read_csv(${sqlText(join(GOLDEN, 'events/*.csv'))}, all_varchar = true) GROUP BY 1, 2 ORDER BY 1, 2 NULLS FIRST`);
-    expect((await query(copyOf(version), { by: ['day', 'country'] })).rows).toMatchObject(exact);
-    expect((await query(copyOf(version), { where: "word = 'case'" })).rows).toMatchObject([{ users: 45, hits: 60 }]);
+      FROM read_csv(${sqlText(join(GOLDEN, 'events/2026-03-*.csv'))}, all_varchar = true) GROUP BY 1, 2 ORDER BY 1, 2 NULLS FIRST`);
+    expect((await query(copyOf(version), { ...MARCH, by: ['day', 'country'] })).rows).toMatchObject(exact);
+    expect((await query(copyOf(version), { ...MARCH, where: "word = 'case'" })).rows).toMatchObject([{ users: 45, hits: 60 }]);
   });
 
   it('has its stored overlaps', async () => {
@@ -45,7 +47,7 @@ describe.each(versions)('the golden store %s', (version) => {
 
   it('is whole, and gc takes nothing from it', async () => {
     const job = copyOf(version);
-    expect((await status(job)).rows).toMatchObject(DAYS.map((batch) => ({ batch, state: 'present', rows: 60 })));
+    expect((await status(job, MARCH)).rows).toMatchObject(DAYS.map((batch) => ({ batch, state: 'present', rows: 60 })));
     await gc(job, { olderThanHours: 0 });
     for (const day of DAYS) {
       for (const file of filesOf(await manifestOf(job, day))) {
@@ -60,7 +62,7 @@ describe.each(versions)('the golden store %s', (version) => {
     const later = { ...job, input: { ...job.input, path: join(events, '{date}.csv') } };
     expect(await runHere(later, { date: '2026-03-03' })).toMatchObject({ state: 'published', warnings: [] });
     await gc(job, { olderThanHours: 0 });
-    expect((await query(job)).rows).toMatchObject([{ users: 91, hits: 121 }]);
+    expect((await query(job, MARCH)).rows).toMatchObject([{ users: 91, hits: 121 }]);
   });
 
   it('holds the rows and sketch bytes that a run writes today, and takes that run', async () => {
@@ -68,8 +70,35 @@ describe.each(versions)('the golden store %s', (version) => {
     const before = await storedRows(job, DAYS[1]);
     expect(await run(job, { date: DAYS[1], force: true })).toMatchObject([{ state: 'published' }]);
     expect(await storedRows(job, DAYS[1])).toEqual(before);
-    expect((await query(job)).rows).toMatchObject([{ users: 90, hits: 120 }]);
+    expect((await query(job, MARCH)).rows).toMatchObject([{ users: 90, hits: 120 }]);
   });
+});
+
+it.each([
+  [{ by: ['word'] }, 'word', 'true'],
+  [{ by: ['day'], where: "word = 'case'" }, 'day', "word = 'case'"],
+  [{ by: ['country'], from: '2026-02-27' }, 'country', "day >= '2026-02-27'"],
+])('the segments of version 2 give the exact answer to %j', async (question, key, filter) => {
+  const exact = await duckDb.all(`SELECT ${key}, count(DISTINCT "user")::INT AS users, users AS visitors, users AS people,
+    min(price::DOUBLE) AS least FROM (SELECT *, ts[:10] AS day, unnest(string_split(url[2:], '/')) AS word
+    FROM read_csv(${sqlText(join(GOLDEN, 'events/2026-02-*.csv'))}, all_varchar = true))
+    WHERE ${filter} GROUP BY 1 ORDER BY 1 NULLS FIRST`);
+  const job = copyOf('version-2');
+  await gc(job, { olderThanHours: 0 });
+  const { rows, explanation } = await query(job, { ...question, to: '2026-02-28' });
+  expect(rows).toMatchObject(exact);
+  expect(explanation.segments).toBe(1);
+});
+
+it('a store of version 1 gains segments from compact, and answers as before', async () => {
+  const events = tempFolder({ '2026-03-31.csv': 'ts,user,country,url,price\n2026-03-31,newcomer,DE,/a,1\n' });
+  const golden = copyOf('version-1');
+  const job = { ...golden, input: { ...golden.input, path: join(events, '{date}.csv') } };
+  await runHere(job, { date: '2026-03-31' });
+  const ask = () => query(job, { by: ['word'], sketches: true });
+  const { rows, warnings } = await ask();
+  expect((await compact(job, { workers: 1 })).rows).toMatchObject([{ period: 'month', to: '2026-03-31' }]);
+  expect(await ask()).toMatchObject({ rows, warnings, explanation: { segments: 1 } });
 });
 
 /**

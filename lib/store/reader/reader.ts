@@ -1,4 +1,5 @@
 import { pMapIterable } from 'p-map';
+import { MEBIBYTE } from '../../common/numbers.js';
 import type { Filter } from '../../expressions/index.js';
 import { isS3, joinLocation } from '../../storage/location.js';
 import { verifyChecksum } from '../json.js';
@@ -23,6 +24,7 @@ export interface BatchBlock {
 export type Block = BatchBlock | SegmentBlock;
 
 export const CONCURRENT_READS = 16;
+const SMALL_BLOCKS = { count: 48, bytes: 64 * MEBIBYTE };
 /** Reading across a gap this small costs less than another request. */
 const MAX_GAP_BYTES = 32 * 1024;
 /** Between a segment's pages on S3, where a request takes as long as a megabyte or two. */
@@ -47,7 +49,7 @@ export class StoreReader extends StoreMetadata {
       return { ...(await readGroup(file, block, sieve)), buffers };
     };
     // A disk is read synchronously, so reading ahead would only push a block out of the processor's cache.
-    const concurrency = isS3(this.store) ? CONCURRENT_READS : 1;
+    const concurrency = isS3(this.store) ? blocksAtOnce(blocks) : 1;
     for await (const { buffers, ...rows } of pMapIterable(blocks, readBlock, { concurrency })) {
       if (rows.rows > 0) yield rows;
       for (const buffer of buffers) pool.giveBack(buffer);
@@ -70,6 +72,12 @@ export class StoreReader extends StoreMetadata {
       gapBytes: isS3(this.store) ? MAX_PAGE_GAP_BYTES : MAX_GAP_BYTES,
     };
   }
+}
+
+/** Small blocks are all waiting, so more of them go at once, within the memory that large ones take. */
+function blocksAtOnce(blocks: readonly Block[]): number {
+  const largest = blocks.reduce((most, block) => Math.max(most, blockBytes(block)), 1);
+  return Math.max(CONCURRENT_READS, Math.min(SMALL_BLOCKS.count, Math.floor(SMALL_BLOCKS.bytes / largest)));
 }
 
 async function readChunks(file: FileAccess, { rows, chunks, except }: BatchBlock): Promise<Rows> {
