@@ -34,7 +34,9 @@ describe.each(versions)('the golden store %s', (version) => {
       users AS people, count(*)::INT AS hits, sum(price::DOUBLE) AS total, min(price::DOUBLE) AS least, max(price::DOUBLE) AS most
       FROM read_csv(${sqlText(join(GOLDEN, 'events/2026-03-*.csv'))}, all_varchar = true) GROUP BY 1, 2 ORDER BY 1, 2 NULLS FIRST`);
     expect((await query(copyOf(version), { ...MARCH, by: ['day', 'country'] })).rows).toMatchObject(exact);
-    expect((await query(copyOf(version), { ...MARCH, where: "word = 'case'" })).rows).toMatchObject([{ users: 45, hits: 60 }]);
+    expect((await query(copyOf(version), { ...MARCH, where: "word = 'case'" })).rows).toMatchObject([
+      { users: 45, hits: 60 },
+    ]);
   });
 
   it('has its stored overlaps', async () => {
@@ -79,7 +81,8 @@ it.each([
   [{ by: ['day'], where: "word = 'case'" }, 'day', "word = 'case'"],
   [{ by: ['country'], from: '2026-02-27' }, 'country', "day >= '2026-02-27'"],
 ])('the segments of version 2 give the exact answer to %j', async (question, key, filter) => {
-  const exact = await duckDb.all(`SELECT ${key}, count(DISTINCT "user")::INT AS users, users AS visitors, users AS people,
+  const exact =
+    await duckDb.all(`SELECT ${key}, count(DISTINCT "user")::INT AS users, users AS visitors, users AS people,
     min(price::DOUBLE) AS least FROM (SELECT *, ts[:10] AS day, unnest(string_split(url[2:], '/')) AS word
     FROM read_csv(${sqlText(join(GOLDEN, 'events/2026-02-*.csv'))}, all_varchar = true))
     WHERE ${filter} GROUP BY 1 ORDER BY 1 NULLS FIRST`);

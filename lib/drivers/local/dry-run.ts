@@ -2,6 +2,7 @@ import pMap from 'p-map';
 import type { Column, Row, Table } from '../../common/table.js';
 import { type BatchChoice, batchesOf } from '../../job/batches.js';
 import type { Job } from '../../job/job.js';
+import { COMPACTION_ASSUMPTION } from '../../pipeline/compact/cost.js';
 import { ASSUMPTIONS, DEPLOYED_DEFAULTS, totalDollars } from '../../pipeline/plan/cost-model.js';
 import { inputOfBatch } from '../../pipeline/plan.js';
 import { type Context, withOneSnapshot } from '../../pipeline/tasks/steps.js';
@@ -60,6 +61,6 @@ export async function dryRunWith(base: Context, options: DryRunOptions): Promise
     rows: forecasts.map(rowOf),
     warnings: [...warnings, ...regionWarnings(forecasts)],
     total: totalOf(forecasts, DEPLOYED_DEFAULTS.maxConcurrency),
-    assumptions: ASSUMPTIONS,
+    assumptions: [...ASSUMPTIONS, COMPACTION_ASSUMPTION],
   };
 }

@@ -1,11 +1,13 @@
 /** What a deployed run would do with a batch, from its listing alone. A dry run prints it; an execution schedules by it. */
 import { describeBytes } from '../../common/numbers.js';
 import type { Split } from '../../input/formats/reader.js';
+import { modelCompaction } from '../../pipeline/compact/cost.js';
 import {
   type BatchCost,
   type BatchShape,
   modelBatch,
   SPILL_SHARE_OF_INPUT,
+  secondsOf,
   totalDollars,
   transferDollars,
 } from '../../pipeline/plan/cost-model.js';
@@ -76,11 +78,15 @@ export async function forecastBatch(context: Context, batch: string, force?: boo
 export function totalOf(forecasts: readonly Forecast[], maxConcurrency: number): RangeTotal {
   const toRun = forecasts.flatMap(({ work, inputBytes }) => (work ? { ...work, inputBytes } : []));
   const loads = forecasts.map(({ batch, work }) => ({ batch, stages: work?.stages ?? [] }));
+  const compaction = modelCompaction(toRun.map(({ inputBytes }) => inputBytes * SPILL_SHARE_OF_INPUT));
+  const compactionSeconds = toRun.length > 0 ? secondsOf(compaction.stages, maxConcurrency) : 0;
   return {
     batches: toRun.length,
     inputBytes: toRun.reduce((sum, { inputBytes }) => sum + inputBytes, 0),
-    estimatedSeconds: Math.ceil(secondsOfWaves(planWaves(loads, maxConcurrency))),
-    estimatedDollars: Number(toRun.reduce((sum, { dollars }) => sum + totalDollars(dollars), 0).toPrecision(3)),
+    estimatedSeconds: Math.ceil(secondsOfWaves(planWaves(loads, maxConcurrency)) + compactionSeconds),
+    estimatedDollars: Number(
+      [...toRun, compaction].reduce((sum, { dollars }) => sum + totalDollars(dollars), 0).toPrecision(3),
+    ),
   };
 }
 

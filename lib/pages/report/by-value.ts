@@ -1,3 +1,4 @@
+import type { Row } from '../../common/table.js';
 import { DEFAULT_DISTINCT_TYPE, keepsIds } from '../../metrics/index.js';
 import { overlap } from '../../query/overlap.js';
 import type { Pair, Report } from './model.js';
@@ -10,10 +11,20 @@ function sqlQuoted(text: string, mark: '"' | "'"): string {
   return mark + text.replaceAll(mark, mark + mark) + mark;
 }
 
+const largestByReport = new WeakMap<Questions, Map<string, Promise<Row[]>>>();
+
+/** Enough for the bars, and for the heat map once null is left out. It is a report's dearest question, so asked once. */
+function largestValues(questions: Questions, dimension: string): Promise<Row[]> {
+  const known = largestByReport.get(questions) ?? new Map<string, Promise<Row[]>>();
+  const rows = known.get(dimension) ?? questions.query({ by: [dimension], top: HEAT_MAP_SIZE + 1 });
+  largestByReport.set(questions, known.set(dimension, rows));
+  return rows;
+}
+
 export async function gatherTopValues(questions: Questions): Promise<Report['topValues']> {
   const topValues: Report['topValues'] = [];
   for (const { name } of questions.dataset.schema.dimensions) {
-    const rows = await questions.query({ by: [name], top: TOP_BARS });
+    const rows = (await largestValues(questions, name)).slice(0, TOP_BARS);
     const figures = rows.map((row) => figureOf(String(row[name] ?? '(null)'), row, questions.metric));
     if (figures.length > 0) topValues.push({ dimension: name, chart: { kind: 'bars', figures } });
   }
@@ -29,8 +40,8 @@ export async function gatherOverlap(questions: Questions, dimensions: string[]):
   }
   for (const dimension of dimensions) {
     const column = sqlQuoted(dimension, '"');
-    const largest = await questions.query({ by: [dimension], top: HEAT_MAP_SIZE, where: `${column} is not null` });
-    const labels = largest.map((row) => String(row[dimension]));
+    const largest = (await largestValues(questions, dimension)).filter((row) => row[dimension] !== null);
+    const labels = largest.slice(0, HEAT_MAP_SIZE).map((row) => String(row[dimension]));
     if (labels.length < 2) continue;
     const where = `${column} in (${labels.map((label) => sqlQuoted(label, "'")).join(', ')})`;
     const rows = await questions.rowsOf(overlap(dataset, { ...scope, by: dimension, metric, where }));

@@ -66,7 +66,7 @@ export const ASSUMPTIONS = [
     `${SECONDS.perMap} s to start and end each stage.`,
 ];
 
-interface TaskLoad {
+export interface TaskLoad {
   seconds: number;
   reads: number;
   writes: number;
@@ -99,7 +99,7 @@ function mapLoad(splits: readonly Split[], spillBytes: number, tasksAtOnce: numb
 }
 
 /** Each spill's index and first fetch are waited for, many spills at a time. Later fetches are made ahead. */
-function reduceLoad(spills: number, bytes: number, isLast: boolean): TaskLoad {
+export function reduceLoad(spills: number, bytes: number, isLast: boolean): TaskLoad {
   const fetchBytes = fetchBytesFor(DEPLOYED_DEFAULTS.memoryMiB * MEBIBYTE, spills);
   return {
     seconds: 2 * Math.ceil(spills / READ_CONCURRENCY) * SECONDS.perRead + bytes / BYTES_PER_SECOND.reduce,
@@ -164,6 +164,23 @@ function retrievalDollars(splits: readonly Split[], classes: StorageClasses | un
   return sum(splits.map(ofSplit));
 }
 
+export function priceStages(loads: readonly TaskLoad[][]): Pick<BatchCost, 'stages' | 'dollars'> {
+  const dollars = { functions: 0, reads: 0, writes: 0, transitions: 0, retrieval: 0, transfer: 0 };
+  const stages: StageLoad[] = [];
+  for (const tasks of loads) {
+    const durations = tasks.map((task) => SECONDS.perTask + task.seconds);
+    const busySeconds = sum(durations);
+    stages.push({ tasks: tasks.length, busySeconds, longestSeconds: durations.reduce((a, b) => Math.max(a, b)) });
+    dollars.functions +=
+      (busySeconds + 2 * SECONDS.perStep) * FUNCTION_GIGABYTES * PRICES.gigabyteSecond +
+      (tasks.length + 1) * PRICES.invocation;
+    dollars.reads += sum(tasks.map(({ reads }) => reads + PER_TASK.reads)) * PRICES.read;
+    dollars.writes += (sum(tasks.map(({ writes }) => writes + PER_TASK.writes)) + PER_STAGE.writes) * PRICES.write;
+    dollars.transitions += (tasks.length * PER_TASK.transitions + PER_STAGE.transitions) * PRICES.transition;
+  }
+  return { stages, dollars };
+}
+
 /** It takes no key to be in two spills, so each level moves all the bytes again. */
 export function modelBatch(shape: BatchShape): BatchCost {
   const { mapTasks, spillBytes, shards, reduceTasks, overlapTasks = 0 } = shape;
@@ -177,25 +194,9 @@ export function modelBatch(shape: BatchShape): BatchCost {
   });
   if (overlapTasks > 0) levels.push(Array<TaskLoad>(overlapTasks).fill(reduceLoad(shards, spillBytes, true)));
   const splits = mapTasks.flat();
-  const dollars = {
-    functions: 0,
-    reads: 0,
-    writes: Math.ceil(splits.length / OBJECTS_PER_LISTING) * PRICES.write,
-    transitions: 0,
-    retrieval: retrievalDollars(splits, shape.classes),
-    transfer: shape.crossesRegions ? transferDollars(sum(splits.map(splitLength))) : 0,
-  };
-  const stages: StageLoad[] = [];
-  for (const tasks of [maps, ...levels]) {
-    const durations = tasks.map((task) => SECONDS.perTask + task.seconds);
-    const busySeconds = sum(durations);
-    stages.push({ tasks: tasks.length, busySeconds, longestSeconds: durations.reduce((a, b) => Math.max(a, b)) });
-    dollars.functions +=
-      (busySeconds + 2 * SECONDS.perStep) * FUNCTION_GIGABYTES * PRICES.gigabyteSecond +
-      (tasks.length + 1) * PRICES.invocation;
-    dollars.reads += sum(tasks.map(({ reads }) => reads + PER_TASK.reads)) * PRICES.read;
-    dollars.writes += (sum(tasks.map(({ writes }) => writes + PER_TASK.writes)) + PER_STAGE.writes) * PRICES.write;
-    dollars.transitions += (tasks.length * PER_TASK.transitions + PER_STAGE.transitions) * PRICES.transition;
-  }
+  const { stages, dollars } = priceStages([maps, ...levels]);
+  dollars.writes += Math.ceil(splits.length / OBJECTS_PER_LISTING) * PRICES.write;
+  dollars.retrieval = retrievalDollars(splits, shape.classes);
+  dollars.transfer = shape.crossesRegions ? transferDollars(sum(splits.map(splitLength))) : 0;
   return { stages, seconds: SECONDS.perMap + secondsOf(stages, CONCURRENCY), dollars };
 }
