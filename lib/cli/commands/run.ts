@@ -53,7 +53,7 @@ export function runCommand(): Command {
     .summary("read a job's input and store its sketches")
     .description(
       "Read a job's input and store its sketches. A batch whose input and job have not changed is left as it is. " +
-        'When input.path has a date in it and none is given, the batch is yesterday.',
+        'With a date in input.path, or input.batchBy, the batch is yesterday unless one is given.',
     )
     .argument('<job>', 'the job file')
     .addOption(dayOption('--date', 'the batch to run, as YYYY-MM-DD').conflicts(['from', 'to']));

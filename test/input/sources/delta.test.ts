@@ -1,6 +1,7 @@
 import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { dryRunWith } from '../../../lib/drivers/local/dry-run.js';
 import { localContext, runWith } from '../../../lib/drivers/local/run.js';
 import { runHere } from '../../pipeline/support.js';
 import { frameOf } from '../../support/tables/bitmaps.js';
@@ -199,6 +200,9 @@ test('a run of many days replays the log only twice, and gives each day its own 
     { from: '2026-03-01', to: '2026-03-04', workers: 1 },
   );
   expect(summaries.map(({ rows }) => rows)).toEqual([1, 2, 3, 4]);
+  expect(reads.filter((location) => location.endsWith(logName(1)))).toHaveLength(1 + 2);
+  reads.length = 0;
+  await dryRunWith({ ...context, storage: { ...context.storage, read } }, { from: '2026-03-01', to: '2026-03-04' });
   expect(reads.filter((location) => location.endsWith(logName(1)))).toHaveLength(1 + 2);
 });
 

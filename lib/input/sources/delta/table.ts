@@ -77,7 +77,7 @@ function eachFile(
 /** A log has no index of days, so from the second day that is asked for, all files are kept if they are few enough. */
 function fileFinder(snapshot: Snapshot): Table['files'] {
   let last: { key: string; count: number; kept?: { file: TableFile; evidence?: Evidence }[] } | undefined;
-  return async (query) => {
+  const find: Table['files'] = async (query) => {
     const { columns, judge, writtenIn } = query;
     const files: TableFile[] = [];
     const consider = (file: () => TableFile, evidence: Evidence = {}): void => {
@@ -101,6 +101,13 @@ function fileFinder(snapshot: Snapshot): Table['files'] {
     });
     last = next;
     return files;
+  };
+  // Days that are asked for at once take turns, or each would replay the log.
+  let turn: Promise<unknown> = Promise.resolve();
+  return (query) => {
+    const found = turn.then(() => find(query));
+    turn = found.catch(() => undefined);
+    return found;
   };
 }
 

@@ -66,7 +66,7 @@ function tableError(folder: Location, log: Location): DataError {
   const kind = log.startsWith(`${folder}metadata/`) ? 'an Iceberg' : 'a Delta Lake';
   return new DataError(
     `${folder} is ${kind} table, whose files may hold deleted and repeated rows. ` +
-      'Set input.path to that folder, with no input.format; for a batch a day, set input.batchBy.',
+      'Give that folder as the path, and leave out input.format. In a job, input.batchBy makes each day a batch.',
   );
 }
 
