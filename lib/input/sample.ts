@@ -19,9 +19,6 @@ export interface ObjectSample {
   rows: CellValue[][];
 }
 
-/** Ends the read early. */
-class SampleIsFull extends Error {}
-
 /** An object's columns and first rows. Bad rows, and columns that no job could name, are left out. */
 export async function sampleObject(
   storage: Storage,
@@ -33,32 +30,29 @@ export async function sampleObject(
     .slice(0, MAX_COLUMNS)
     .filter((name) => name.trim() !== '' && matchingColumns(name, allNames).length === 1)
     .map((name) => (matchingColumns(name.trim(), allNames).length === 1 ? name.trim() : name));
-  const source: InputSource = { storage, options, columns: names.map((name) => ({ name, uses: ['text'] })) };
+  const source: InputSource = {
+    storage,
+    options: { ...options, firstRows: MAX_ROWS },
+    columns: names.map((name) => ({ name, uses: ['text'] })),
+  };
 
   const rows: CellValue[][] = [];
-  let badRows = 0;
   const engine = startEngine();
   const cells = engine.exports.allocate(names.length * BATCH_ROWS * CELL_BYTES);
   const sink: RowSink = {
     engine,
     cells,
     async accept(rowCount) {
-      for (let row = 0; row < rowCount; row++) {
+      for (let row = 0; row < rowCount && rows.length < MAX_ROWS; row++) {
         rows.push(names.map((_, column) => cellValue(engine, cells, column, row)));
-        if (rows.length === MAX_ROWS) throw new SampleIsFull();
       }
     },
     reject({ line, cause, detail }) {
       if (cause === CHANGED_HEADER) throw new DataError(`${object.location}, line ${line}: ${cause}: ${detail}.`);
-      if (++badRows === MAX_ROWS) throw new SampleIsFull();
     },
     advance() {},
     begin() {},
   };
-  try {
-    await readSplit(source, { object, start: 0, end: object.size, aligned: true }, sink);
-  } catch (error) {
-    if (!(error instanceof SampleIsFull)) throw error;
-  }
+  await readSplit(source, { object, start: 0, end: object.size, aligned: true }, sink);
   return { format, names, rows };
 }

@@ -19,6 +19,7 @@ export const INPUT_FORMATS = [
   's3-access',
   'elb',
   'vpc-flow',
+  'snowplow',
 ] as const;
 export type InputFormat = (typeof INPUT_FORMATS)[number];
 
@@ -42,6 +43,8 @@ export interface InputOptions {
   unnest?: string;
   /** Texts that mean null. */
   nulls?: string[];
+  /** Not a field of the job file: for a trial, about how many rows of each object to read. */
+  firstRows?: number;
 }
 
 export interface TimeOptions {

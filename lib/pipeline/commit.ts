@@ -13,6 +13,7 @@ import { summaryIfPublished, summaryOf } from './commit/summary.js';
 import { type Plan, readPlan } from './plan/plan-file.js';
 import { checkBatchKind } from './plan.js';
 import { storedOverlaps } from './reduce/overlap-stages.js';
+import { lookalikesOf } from './reduce/spellings.js';
 import type { ReduceTask } from './reduce/tree.js';
 import type { ShardReport } from './reduce.js';
 import type { BatchSummary, Context } from './tasks/steps.js';
@@ -47,6 +48,10 @@ async function gatherManifest(context: Context, run: RunName, plan: Plan): Promi
     throw new DataError(`Batch ${run.batch} was planned again while it was running. Run it again.`);
   }
   const { inputObjects, inputBytes, startedAt } = plan;
+  const lookalikes = lookalikesOf(
+    context.job.schema.dimensions.map(({ name }) => name),
+    roots.map(({ report }) => report.spellings),
+  );
   const seconds = (Date.now() - startedAt) / 1000;
   return {
     batch: run.batch,
@@ -55,7 +60,7 @@ async function gatherManifest(context: Context, run: RunName, plan: Plan): Promi
     overlaps: await storedOverlaps(context, run),
     multiValued,
     days: [...new Set(roots.flatMap(({ report }) => report.days))],
-    statistics: { ...counts, inputObjects, inputBytes, mapTasks, shards, reduceTasks, seconds },
+    statistics: { ...counts, lookalikes, inputObjects, inputBytes, mapTasks, shards, reduceTasks, seconds },
     inputWarnings: plan.warnings?.length ? plan.warnings : undefined,
     finishedAt: new Date().toISOString(),
   };

@@ -7,6 +7,7 @@ import type { DataFile } from '../store/manifest.js';
 import { readPlan } from './plan/plan-file.js';
 import { GrainWriter, keyAt } from './reduce/grain-writer.js';
 import type { OverlapTask } from './reduce/overlap-stages.js';
+import { type Spellings, SpellingWatch } from './reduce/spellings.js';
 import type { ReduceTask } from './reduce/tree.js';
 import { type Block, mergeSpills } from './spills/merge.js';
 import type { Spill } from './spills/spill.js';
@@ -20,6 +21,7 @@ export interface ShardReport {
   /** For each of the job's grains. */
   files: DataFile[][];
   days: (Day | null)[];
+  spellings?: Spellings;
 }
 
 export async function reduce(context: Context, ref: TaskRef): Promise<void> {
@@ -59,6 +61,7 @@ async function writeShard(
 ): Promise<ShardReport> {
   const grains = grainsOf(context.job);
   const writers = new Map<number, GrainWriter>();
+  const spellings = new SpellingWatch(engine, grains[0] ?? []);
   let writer: GrainWriter | undefined;
   for await (const { start, length } of blocks) {
     for (let record = start; record < start + length; ) {
@@ -68,11 +71,16 @@ async function writeShard(
         const folder = `${runFolder('data', ref)}/${grain === 0 ? 'full' : `rollup-${grain}`}`;
         const pathPrefix = `${folder}/${String(shard).padStart(4, '0')}`;
         writer = new GrainWriter(context, engine, grains[grain] ?? [], pathPrefix, ref.batch);
+        if (grain === 0) writer.onRowGroup = (rows) => spellings.look(rows);
         writers.set(grain, writer);
       }
       record = await writer.add(record, start + length, key);
     }
   }
   await writer?.finish();
-  return { files: grains.map((_, grain) => writers.get(grain)?.files ?? []), days: [...(writers.get(0)?.days ?? [])] };
+  return {
+    files: grains.map((_, grain) => writers.get(grain)?.files ?? []),
+    days: [...(writers.get(0)?.days ?? [])],
+    spellings: spellings.finish(),
+  };
 }

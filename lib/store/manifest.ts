@@ -66,9 +66,17 @@ export interface AbsentColumn {
   near?: string;
 }
 
+/** One or two values of a dimension that differ only in what the function `cure` takes away. */
+export interface Lookalike {
+  dimension: string;
+  cure: 'lower' | 'normalize';
+  values: string[];
+}
+
 export interface RowStatistics extends RowCounts {
   /** Only those that are worth a warning. */
   absentColumns?: AbsentColumn[];
+  lookalikes?: Lookalike[];
   /** Per column of text ids: the forms that a sample of its rows had. Absent in version 1. */
   idForms?: Record<string, IdForm[]>;
   /** Rows of a table that were met with no `input.batchBy`, and so are in no batch. They are not among `rows`. */

@@ -6,10 +6,11 @@ import { printableLines } from '../terminal.js';
 export function initCommand(): Command {
   const command = new Command('init')
     .summary('sample some events and write a job file for them')
-    .description('Sample some events, write a job file for them, and say what was guessed.')
+    .description('Sample some events, write a job file for them, and show what was guessed and a first answer.')
     .argument('<path>', 'a file, folder, quoted glob or s3:// prefix')
     .addOption(outOption('the job file to write').default('job.json'))
     .option('--store <location>', 'the folder or s3:// prefix for the sketches; beside the job file by default')
+    .option('--time-format <format>', 'how times are written; detected by default')
     .option('--force', 'replace the job file if it exists');
   return withInputFlags(command)
     .addHelpText(

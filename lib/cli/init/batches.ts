@@ -26,6 +26,7 @@ const DATED_PATH =
   /^(.*?)(?<!\d)((?:19|20)\d\d)([-/_]|\/\w+=|(?=\d\d))(0\d|1[0-2]|\d(?!\d))([-/_]|\/\w+=|(?=\d\d))(\d\d?)(?!\d)([^/]*\/)?/s;
 /** A folder named after the date's UTC midnight, as Segment writes. */
 const EPOCH_FOLDER = /^((?:.*?[/=])?)(\d{8}00000)\//s;
+const MONTH_FIRST_FOLDER = /^((?:.*?\/)?)(\d\d)-(\d\d)-(\d{4})\//s;
 const DAY_MILLISECONDS = 86_400_000;
 const GLOB_CHARACTER = /[*?[\]{}()!\\]/;
 
@@ -96,9 +97,56 @@ export function guessDatedLayout(folder: Location, locations: Location[]): Dated
   const lead = leadPattern(paths);
   const date = sharedBy(paths.map((path) => path.pattern));
   if (paths.length < names.length || lead === undefined || date === undefined) return undefined;
+  return layoutOf(lead + paddedPattern(date, paths), paths);
+}
+
+function paddedPattern(pattern: string, paths: readonly DatedPath[]): string {
   const written = (part: 0 | 1): string[] => paths.map(({ numbers }) => numbers[part]);
-  const pattern = lead + withPadding(date, written(0), written(1));
+  return withPadding(pattern, written(0), written(1));
+}
+
+function layoutOf(pattern: string, paths: readonly DatedPath[]): DatedLayout {
   const days = [...new Set(paths.map((path) => path.day))].sort();
   const [firstDay = '', lastDay = ''] = [days[0], days.at(-1)];
   return { pattern, firstDay, lastDay, emptyDays: dayNumber(lastDay) - dayNumber(firstDay) + 1 - days.length };
+}
+
+function monthFirstPath(path: string): DatedPath | undefined {
+  const [, lead = '', month = '', dayOfMonth = '', year] = MONTH_FIRST_FOLDER.exec(path) ?? [];
+  const day = `${year}-${month}-${dayOfMonth}`;
+  return isDay(day) ? { day, lead, pattern: '{MM}-{dd}-{yyyy}/', numbers: [month, dayOfMonth] } : undefined;
+}
+
+/** A glob for leads that differ, as those of several accounts, regions or sources do. */
+function leadGlob(paths: readonly DatedPath[]): string {
+  const leads = [...new Set(paths.map(({ lead }) => lead))].map((lead) => lead.split('/'));
+  const depth = leads.reduce((least, { length }) => Math.min(least, length), Number.POSITIVE_INFINITY);
+  const shared = (index: number): string | undefined => sharedBy(leads.map((names) => names.at(index) ?? ''));
+  const fromEnd = Array.from({ length: depth }, (_, index) => shared(index - depth) ?? '*');
+  if (leads.every(({ length }) => length === depth)) return fromEnd.join('/');
+  const start: string[] = [];
+  while (start.length < depth - 1 && shared(start.length) !== undefined) start.push(shared(start.length) ?? '');
+  return [...start, '**', ...fromEnd.slice(start.length)].join('/');
+}
+
+/** As `guessDatedLayout`, for paths that are known to be all of one vendor, and so to belong in one job. */
+export function guessVendorLayout(names: string[], mayStartWithMonth: boolean): DatedLayout | undefined {
+  const paths = names.flatMap(
+    (name) => (mayStartWithMonth ? monthFirstPath(name) : undefined) ?? epochPath(name) ?? datedPath(name) ?? [],
+  );
+  if (paths.length < names.length) return undefined;
+  // What follows the date in a name, such as the time of a run, will differ on other days.
+  const shapes = new Set(paths.map(({ pattern }) => pattern.replace(/\}[^{}/]+\/$/, '}*')));
+  const dates = [...shapes].map((shape) => paddedPattern(shape, paths));
+  if (dates.length > 1 && !dates.every((date) => /^[^/]*\/$/.test(date))) return undefined;
+  const date = dates.length > 1 ? `{${dates.map((own) => own.slice(0, -1)).join(',')}}/` : dates.join('');
+  const pattern = (leadPattern(paths) ?? leadGlob(paths)) + date;
+  return layoutOf(pattern.replaceAll(EITHER_PADDING.month, '{MM}').replaceAll(EITHER_PADDING.day, '{dd}'), paths);
+}
+
+/** Whether the folder is that of one day, or of one of its hours. */
+export function isOneDay(folder: Location): boolean {
+  const names = folder.split('/');
+  const isDated = (path: string): boolean => (monthFirstPath(path) ?? epochPath(path) ?? datedPath(path)) !== undefined;
+  return /^[a-z_]*=?[\d-]+$/.test(names.at(-2) ?? '') && isDated(names.slice(-5).join('/'));
 }

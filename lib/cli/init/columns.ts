@@ -1,82 +1,47 @@
 /** Guesses what each column of a sample is for, from its name and its values. */
-import { wordsOf } from './paths.js';
-
-type SampleValue = string | string[] | null;
-
-export interface ColumnProfile {
-  name: string;
-  /** The name's words in lower case, with a space between: `CustomerID` gives `customer id`. */
-  words: string;
-  values: string[];
-  distinct: number;
-}
+import { type IdColumn, idColumns, OTHER_ID_NAME } from './ids.js';
+import {
+  allMatch,
+  type ColumnProfile,
+  hasFewValues,
+  NUMBER,
+  profile,
+  type SampleValue,
+  WRITTEN_TIME,
+} from './profile.js';
 
 export interface ColumnGuesses {
   time?: ColumnProfile;
-  /** The likeliest first; never empty unless the sample is. */
-  ids: ColumnProfile[];
+  /** The likeliest first. */
+  ids: IdColumn[];
   dimensions: ColumnProfile[];
   amounts: ColumnProfile[];
 }
 
-const MAX_IDS = 2;
 const MAX_DIMENSIONS = 4;
 const MAX_AMOUNTS = 2;
-const MAX_DIMENSION_VALUES = 250;
 /** Keys per day are at most the product of the dimensions' sizes. */
 const MAX_KEYS = 100_000;
-/** A sample smaller than this cannot show that a column repeats itself. */
-const FEW_ROWS = 20;
 
 const TIME_NAME = /\b(ts|time|timestamp|datetime|date|dt|day|epoch|at|when)\b/;
-const WRITTEN_TIME =
-  /^\[?(\d{4}[-/.]\d{1,2}[-/.]\d{1,2}|\d{1,2}[-/.]\d{1,2}[-/.]\d{4}|\d{1,2}[-/ ]\p{L}{3,9}[-/ ]\d{4})(\D|$)/u;
+/** The event's own time, rather than that of a sign-up or a delivery. */
+const OWN_TIME_NAME = /^(event )?(ts|timestamp)$|(^| )event (time|date ?time)$|^occurred at$/;
 const SHORT_DATE = /^(\d{1,2}[-/.]\d{1,2}[-/.]\d{2}(\D|$)|\p{L}{3,9},? .*\d{4})/u;
 const EPOCH_OR_COMPACT_DATE = /^(\d{9,19}(\.\d+)?|(19|20)\d{6})$/;
-const PERSON = 'user|customer|visitor|member|player|account|subscriber|person|buyer|shopper';
-/** From the likeliest name for a person's id to the least. */
-const ID_NAMES = [
-  new RegExp(`(^| )(${PERSON}) ?(id|uuid|key|no|number)$|^(uid|distinct id)$`),
-  new RegExp(`^(${PERSON}|email|user ?name)$`),
-  /(^| )(device|anonymous|client|cookie|session) ?(id|uuid)$/,
-  /(^| )(ip|ip address|remote addr|remote host|client)$/,
-];
-const OTHER_ID_NAME = /(^| )(id|uuid|guid|no|key)$/;
 const DIMENSION_NAME =
   /\b(country|region|device|platform|os|browser|channel|source|event|type|category|status|method)\b/;
 const AMOUNT_NAME = /\b(bytes|amount|revenue|total|quantity|qty|cost|spend|sales)\b/;
-const NUMBER = /^[+-]?\d+([.,]\d+)?$/;
-
-function profile(name: string, cells: SampleValue[]): ColumnProfile {
-  const values = cells.flatMap((cell) => cell ?? []).filter((value) => value !== '');
-  return { name, words: wordsOf(name).join(' '), values, distinct: new Set(values).size };
-}
-
-function allMatch({ values }: ColumnProfile, ...patterns: RegExp[]): boolean {
-  return values.every((value) => patterns.some((pattern) => pattern.test(value)));
-}
 
 /** The likeliest first. A number is a time only if its name says so. */
 function timeColumns(columns: ColumnProfile[]): ColumnProfile[] {
   const named = columns.filter(({ words }) => TIME_NAME.test(words));
   const likely = named.filter((column) => allMatch(column, WRITTEN_TIME, SHORT_DATE, EPOCH_OR_COMPACT_DATE));
-  return [...new Set([...likely, ...columns.filter((column) => allMatch(column, WRITTEN_TIME))])];
-}
-
-function idColumns(columns: ColumnProfile[]): ColumnProfile[] {
-  const named = new Set(ID_NAMES.flatMap((pattern) => columns.filter(({ words }) => pattern.test(words))));
-  if (named.size > 0) return [...named].slice(0, MAX_IDS);
-  const byVariety = columns.toSorted((a, b) => b.distinct - a.distinct);
-  const likeliest = byVariety.find(({ words }) => OTHER_ID_NAME.test(words)) ?? byVariety[0];
-  return likeliest ? [likeliest] : [];
-}
-
-function repeatsItself({ values, distinct }: ColumnProfile): boolean {
-  return distinct <= MAX_DIMENSION_VALUES && distinct <= (values.length < FEW_ROWS ? FEW_ROWS : values.length / 4);
+  const own = likely.filter(({ words }) => OWN_TIME_NAME.test(words));
+  return [...new Set([...own, ...likely, ...columns.filter((column) => allMatch(column, WRITTEN_TIME))])];
 }
 
 function dimensionColumns(columns: ColumnProfile[]): ColumnProfile[] {
-  const candidates = columns.filter((column) => repeatsItself(column) && !OTHER_ID_NAME.test(column.words));
+  const candidates = columns.filter((column) => hasFewValues(column) && !OTHER_ID_NAME.test(column.words));
   const named = candidates.filter(({ words }) => DIMENSION_NAME.test(words));
   const others = candidates.filter((column) => column.distinct > 1 && !allMatch(column, NUMBER));
   const chosen = new Set<ColumnProfile>();
@@ -113,8 +78,8 @@ export function guessColumns(names: string[], rows: SampleValue[][], folders: Co
     .filter(({ values }) => values.length > 0);
   const times = timeColumns(columns);
   const untimed = columns.filter((column) => !times.includes(column));
-  const ids = idColumns(untimed.length > 0 ? untimed : columns);
-  const rest = untimed.filter((column) => !ids.includes(column));
+  const ids = idColumns(untimed);
+  const rest = untimed.filter((column) => !ids.some(({ name }) => name === column.name));
   const amounts = rest.filter((column) => AMOUNT_NAME.test(column.words) && allMatch(column, NUMBER));
   const dimensions = dimensionColumns(rest.filter((column) => !amounts.includes(column)));
   dimensions.push(...folders.filter(({ name }) => !names.includes(name)));

@@ -1,11 +1,8 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { DataError, quote, UsageError } from '../../common/errors.js';
+import { DataError, UsageError } from '../../common/errors.js';
 import { describeBytes, plural } from '../../common/numbers.js';
 import { withFlags } from '../../drivers/local/flag-names.js';
-import { folderColumns } from '../../input/formats/folder-columns.js';
-import type { InputObject } from '../../input/formats/reader.js';
-import { sampleObject } from '../../input/sample.js';
 import { listInput } from '../../input/sources/files.js';
 import { openTable } from '../../input/sources/table/find.js';
 import type { Table } from '../../input/sources/table/table.js';
@@ -18,103 +15,71 @@ import { createStorage } from '../../storage/index.js';
 import { checkLocation, isS3, resolveLocation } from '../../storage/location.js';
 import type { Location, Storage } from '../../storage/storage.js';
 import { writeOutputFile } from '../output/file.js';
-import { type DatedLayout, guessDatedLayout } from './batches.js';
-import { type ColumnGuesses, type ColumnProfile, guessColumns, guessFolderDimensions } from './columns.js';
-import { idTypeOf, jobFields } from './job-fields.js';
-import { globBesideJobFile, jobNameOf, writtenFrom } from './paths.js';
+import { lookAtFiles } from './files.js';
+import type { Findings } from './findings.js';
+import { describeGuesses, jobFields } from './job-fields.js';
+import { jobNameOf, writtenFrom } from './paths.js';
 import { guessTable } from './table.js';
+import { tryJob } from './trial.js';
+import { lookForVendor } from './vendor.js';
 
-export interface InitOptions extends Pick<InputOptions, 'columns' | 'separator' | 'encoding' | 'decimal'> {
+export interface InitOptions extends Omit<InputOptions, 'format' | 'firstRows'> {
   out: string;
   store?: string;
   inputFormat?: InputFormat;
+  timeFormat?: string;
   force?: boolean;
-}
-
-/** The newest files show today's columns, and the largest of them is the least likely to be a stray. */
-const CANDIDATES_TO_SAMPLE = 10;
-
-interface Placement {
-  path: Location;
-  store: Location;
-  dated?: DatedLayout;
-}
-
-function place(input: Location, objects: InputObject[], jobFile: string): Placement {
-  const folder = input.endsWith('/') ? input : `${input}/`;
-  const locations = objects.map(({ location }) => location);
-  const store = join(dirname(jobFile), `${jobNameOf(input)}-sketches`);
-  if (!locations.every((location) => location.startsWith(folder))) return { path: input, store };
-  const dated = guessDatedLayout(folder, locations);
-  if (!jobFile.startsWith(folder)) return { path: folder + (dated?.pattern ?? ''), store, dated };
-  // Listings pass over a name that starts with an underscore.
-  const path = folder + (dated?.pattern ?? globBesideJobFile(locations, jobFile));
-  return { path, store: join(dirname(jobFile), '_sketches'), dated };
-}
-
-function describeGuesses({ time, ids, dimensions, amounts }: ColumnGuesses, { dated }: Placement): string[][] {
-  const list = (columns: ColumnProfile[], describe = ({ name }: ColumnProfile) => name): string =>
-    columns.map(describe).join(', ') || 'none';
-  const gaps = dated?.emptyDays ? `; allowEmpty is set, for ${plural(dated.emptyDays, 'day')} with no files` : '';
-  const noTime = dated ? "none: a row's day is its batch's date" : 'none: rows will have no day';
-  return [
-    ['batches', dated ? `one a day, by ${dated.pattern}${gaps}` : 'one, of the whole input'],
-    ['time', time ? `${time.name}, such as ${quote(time.values[0] ?? '')}; days are cut in UTC` : noTime],
-    ['ids', list(ids, (id) => (idTypeOf(id) ? `${id.name} (whole numbers, so idType is long)` : id.name))],
-    ['dimensions', list(dimensions, ({ name, distinct }) => `${name} (${plural(distinct, 'value')})`)],
-    ['sums', list(amounts)],
-  ];
 }
 
 function shellWord(text: string): string {
   return /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
-/** What was learnt of the input, whether it is files or a table. */
-interface Findings {
-  objects: InputObject[];
-  format: InputFormat;
-  /** The rows that were sampled, in words. */
-  sample: string;
-  guesses: ColumnGuesses;
-  placement: Placement;
-  batchBy?: string;
-  warnings?: string[];
+function withoutAbsent<Fields extends object>(fields: Fields): Partial<Fields> {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<Fields>;
 }
 
-async function lookAtFiles(
-  storage: Storage,
-  input: Location,
-  jobFile: string,
-  reading: InputOptions,
-): Promise<Findings> {
-  const objects = (await listInput(storage, input, undefined)).filter(({ location }) => location !== jobFile);
-  const sampled = objects
-    .slice(-CANDIDATES_TO_SAMPLE)
-    .sort((a, b) => a.size - b.size)
-    .at(-1);
-  if (!sampled) throw new DataError(`There is no input at ${input}.`);
-  const { format, names, rows } = await sampleObject(storage, sampled, reading);
-  const folders = guessFolderDimensions(objects.map(({ location }) => folderColumns(location)));
-  const guesses = guessColumns(names, rows, folders);
-  if (guesses.ids.length === 0) throw new DataError(`${sampled.location} has no values to guess from.`);
-  const sample = `${plural(rows.length, 'row')} of ${writtenFrom('.', sampled.location)}`;
-  return { objects, format, sample, guesses, placement: place(input, objects, jobFile) };
-}
-
-async function lookAtTable(storage: Storage, table: Table, path: Location, jobFile: string): Promise<Findings> {
+async function lookAtTable(storage: Storage, table: Table, path: Location): Promise<Findings> {
   const { objects, sampledRows, guesses, dated } = await guessTable(storage, table, path);
-  const placement = { path, store: join(dirname(jobFile), `${jobNameOf(path)}-sketches`), dated };
-  const sample = `the table's schema and ${plural(sampledRows, 'row')}`;
   return {
     objects,
-    format: table.format,
-    sample,
-    guesses,
-    placement,
-    batchBy: dated?.pattern,
-    warnings: table.warnings,
+    kind: table.format,
+    basis: `guessing from the table's schema and ${plural(sampledRows, 'row')}`,
+    path,
+    dated,
+    input: { batchBy: dated?.pattern },
+    fields: jobFields(guesses),
+    facts: describeGuesses(guesses, dated),
+    notes: table.warnings,
   };
+}
+
+async function lookAt(input: Location, jobFile: string, reading: InputOptions): Promise<Findings> {
+  const storage = createStorage();
+  const table = await openTable(storage, input, reading.format);
+  if (table) return lookAtTable(storage, table, input);
+  const objects = (await listInput(storage, input, undefined)).filter(({ location }) => location !== jobFile);
+  if (objects.length === 0) throw new DataError(`There is no input at ${input}.`);
+  const vendor = await lookForVendor(storage, input, objects, jobFile, reading);
+  return vendor ?? lookAtFiles(storage, input, objects, jobFile, reading);
+}
+
+function storeOf(input: Location, jobFile: string, { store }: InitOptions): Location {
+  if (store) return resolveLocation(store);
+  // Listings pass over a name that starts with an underscore.
+  const isInInput = jobFile.startsWith(input.endsWith('/') ? input : `${input}/`);
+  return join(dirname(jobFile), isInInput ? '_sketches' : `${jobNameOf(input)}-sketches`);
+}
+
+function describeFindings(job: JobFile, { objects, kind, dated, facts }: Findings): string[] {
+  const bytes = objects.reduce((sum, { size }) => sum + size, 0);
+  const gaps = dated?.emptyDays ? `; allowEmpty is set, for ${plural(dated.emptyDays, 'day')} with no files` : '';
+  return [
+    ['input', `${job.input.path} (${plural(objects.length, 'file')}, ${describeBytes(bytes)}, ${kind})`],
+    ['batches', dated ? `one a day, by ${dated.pattern}${gaps}` : 'one, of the whole input'],
+    ...facts,
+    ['store', job.store],
+  ].map(([name = '', fact]) => `  ${name.padEnd(12)}${fact}`);
 }
 
 async function writeJobFile(path: string, options: InitOptions): Promise<string> {
@@ -125,47 +90,37 @@ async function writeJobFile(path: string, options: InitOptions): Promise<string>
   }
   if (hasDatePlaceholder(path)) throw new UsageError('Give the folder above the dates: init finds their pattern.');
   if (options.store) checkLocation(options.store, '--store');
-  const storage = createStorage();
   const input = glueName(path) ? inputLocation(path, '.') : resolveLocation(checkLocation(path, 'The path'));
-  const { inputFormat, columns, separator, encoding, decimal } = options;
-  const reading = { format: inputFormat, columns, separator, encoding, decimal };
-  const table = await openTable(storage, input, inputFormat);
-  const {
-    objects,
-    format,
-    sample,
-    guesses,
-    placement,
-    batchBy,
-    warnings = [],
-  } = table ? await lookAtTable(storage, table, input, jobFile) : await lookAtFiles(storage, input, jobFile, reading);
+  const { inputFormat: format, columns, separator, encoding, decimal, logFormat, unnest, nulls } = options;
+  const reading = withoutAbsent({ format, columns, separator, encoding, decimal, logFormat, unnest, nulls });
+  const findings = await lookAt(input, jobFile, reading);
+
+  const { dated, fields, notes = [] } = findings;
   const folder = dirname(jobFile);
-  const job: JobFile = {
+  const guessed: JobFile = {
     name: jobNameOf(input),
     input: {
-      path: writtenFrom(folder, placement.path),
+      path: writtenFrom(folder, findings.path),
+      ...findings.input,
       ...reading,
-      batchBy,
-      allowEmpty: placement.dated?.emptyDays ? true : undefined,
+      allowEmpty: dated?.emptyDays ? true : undefined,
     },
-    store: writtenFrom(folder, options.store ? resolveLocation(options.store) : placement.store),
-    ...jobFields(guesses),
+    store: writtenFrom(folder, storeOf(input, jobFile, options)),
+    ...fields,
+    time: fields.time && { ...fields.time, format: options.timeFormat },
   };
-  const text = `${JSON.stringify(job, null, 2)}\n`;
-  parseJob(JSON.parse(text), folder);
+  const text = `${JSON.stringify(guessed, null, 2)}\n`;
+  const job: JobFile = JSON.parse(text);
+  parseJob(job, folder);
+  const answer = await tryJob(job, folder, findings);
   await writeOutputFile(options.out, [Buffer.from(text)]);
 
-  const bytes = objects.reduce((sum, { size }) => sum + size, 0);
-  const facts = [
-    ['input', `${job.input.path} (${plural(objects.length, 'file')}, ${describeBytes(bytes)}, ${format})`],
-    ...describeGuesses(guesses, placement),
-    ['store', job.store],
-  ];
-  const range = placement.dated ? ` --from ${placement.dated.firstDay} --to ${placement.dated.lastDay}` : '';
+  const range = dated ? ` --from ${dated.firstDay} --to ${dated.lastDay}` : '';
   return [
-    `Wrote ${options.out}, guessing from ${sample}:\n`,
-    ...facts.map(([name = '', fact]) => `  ${name.padEnd(12)}${fact}`),
-    ...warnings.map((warning) => `\n${warning}`),
+    `Wrote ${options.out}, ${findings.basis}:\n`,
+    ...describeFindings(job, findings),
+    ...answer,
+    ...notes.map((note) => `\n${note}`),
     `\nCorrect what is wrong, then:\n\n  sketchtree run ${shellWord(options.out)}${range}`,
   ].join('\n');
 }
@@ -176,6 +131,7 @@ export async function init(path: string, options: InitOptions): Promise<string> 
     return await writeJobFile(path, options);
   } catch (error) {
     if (error instanceof Error) error.message = withFlags(error.message);
+    if (error instanceof DataError) error.message += '\nNo job file was written.';
     throw error;
   }
 }

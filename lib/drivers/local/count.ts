@@ -1,6 +1,3 @@
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { MissingColumnError, quote, UsageError } from '../../common/errors.js';
 import { checkOptionNames, optionNames } from '../../common/option-names.js';
 import type { Table } from '../../common/table.js';
@@ -9,13 +6,13 @@ import type { InputFormat, InputOptions } from '../../job/input-options.js';
 import { type Job, type JobFile, parseJob } from '../../job/job.js';
 import { ALL_PERIODS, PERIODS, type WeekStart } from '../../job/schema.js';
 import { DEFAULT_DISTINCT_TYPE, metricColumns } from '../../metrics/index.js';
-import type { BatchSummary, Context } from '../../pipeline/tasks/steps.js';
+import type { BatchSummary } from '../../pipeline/tasks/steps.js';
 import { query } from '../../query/query.js';
 import type { IdType } from '../../sketches/settings.js';
 import type { SketchType } from '../../sketches/spec.js';
-import type { Storage } from '../../storage/storage.js';
 import { COUNT_METRIC, withFlags } from './flag-names.js';
-import { localContext, type RunOptions, runWith } from './run.js';
+import type { RunOptions } from './run.js';
+import { runInScratch, withScratchStore } from './scratch.js';
 
 export interface CountOptions extends Pick<RunOptions, 'workers' | 'signal' | 'onProgress'> {
   /** The column that holds the ids. */
@@ -151,15 +148,6 @@ function withInputNames({ columns, rows, warnings }: Table, options: CountOption
   };
 }
 
-/** Nothing in a temporary store has to survive a power cut. */
-function scratchContext(job: Job): Context {
-  const context = localContext(job);
-  const { storage } = context;
-  const write: Storage['write'] = (location, pieces) => storage.write(location, pieces, { scratch: true });
-  const create: Storage['create'] = (location, pieces) => storage.create(location, pieces, { scratch: true });
-  return { ...context, storage: { ...storage, write, create } };
-}
-
 /** The name in `by` that the input has no column for, if it is a period's. */
 function periodMissed(error: unknown, { by = [] }: CountOptions): string | undefined {
   const name = error instanceof MissingColumnError ? by.find((own) => own === error.column) : undefined;
@@ -171,7 +159,7 @@ async function runInto(store: string, path: string, options: CountOptions): Prom
   const { workers, signal, onProgress } = options;
   const job = parseJob(jobFileOf(path, store, options));
   try {
-    return [job, await runWith(scratchContext(job), { workers, signal, onProgress })];
+    return [job, await runInScratch(job, { workers, signal, onProgress })];
   } catch (error) {
     const period = options.time === undefined ? undefined : periodMissed(error, options);
     if (period === undefined || period !== period.toLowerCase()) throw error;
@@ -183,7 +171,10 @@ async function runInto(store: string, path: string, options: CountOptions): Prom
 export async function count(path: string, given: CountOptions): Promise<Table> {
   const options = checkedOptions(given);
   if (hasDatePlaceholder(path)) throw new UsageError('count reads its whole input: put * in place of the date.');
-  const store = await mkdtemp(join(tmpdir(), 'sketchtree-'));
+  return withScratchStore((store) => countInto(store, path, options));
+}
+
+async function countInto(store: string, path: string, options: CountOptions): Promise<Table> {
   try {
     const [job, summaries] = await runInto(store, path, options);
     const by = options.by?.map((name) => storedName(name, options));
@@ -197,7 +188,5 @@ export async function count(path: string, given: CountOptions): Promise<Table> {
       error.message += ' To group by date, name the time column with --time.';
     }
     throw error;
-  } finally {
-    await rm(store, { recursive: true, force: true });
   }
 }

@@ -6,6 +6,7 @@ import { delimitedLayout } from './text/delimited/layout.js';
 import { jsonLayout } from './text/json/layout.js';
 import { cloudFrontLayout, FLOW_HEADER, flowLayout, w3cLayout } from './text/logs/headed.js';
 import { albLayout, combinedLayout, elbLayout, plainLinesLayout, s3AccessLayout } from './text/logs/servers.js';
+import { snowplowLayout, startsAsSnowplow } from './text/logs/snowplow.js';
 import { templateLayout } from './text/logs/template.js';
 import type { Head } from './text/open.js';
 import type { TextLayout } from './text/scanner.js';
@@ -25,6 +26,7 @@ const LAYOUTS: Record<TextFormat, (head: Head, options: InputOptions, wanted: st
   's3-access': s3AccessLayout,
   elb: elbLayout,
   'vpc-flow': flowLayout,
+  snowplow: snowplowLayout,
 };
 
 /** How each format starts. A log's first line may have been cut by rotation, so its second counts too. */
@@ -87,8 +89,11 @@ function chooseLayout(start: string, head: Head, options: InputOptions, wanted: 
 }
 
 /** Nothing marks delimited text as such. */
-function detectFormat(start: string, { location }: Head, options: InputOptions): TextFormat | undefined {
+function detectFormat(start: string, head: Head, options: InputOptions): TextFormat | undefined {
+  const { location } = head;
   if (/\.(json|jsonl|ndjson)(\.\w+)?$/i.test(location) && !/\.[ct]sv$/i.test(location)) return 'json';
   if (options.columns || options.separator) return undefined;
-  return SIGNATURES.find(([, signature]) => signature.test(start))?.[0];
+  return (
+    SIGNATURES.find(([, signature]) => signature.test(start))?.[0] ?? (startsAsSnowplow(head) ? 'snowplow' : undefined)
+  );
 }

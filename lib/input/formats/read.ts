@@ -2,6 +2,7 @@ import { DataError } from '../../common/errors.js';
 import type { InputFormat } from '../../job/input-options.js';
 import { dottedName, valuePaths } from '../view/columns.js';
 import { isCalledParquet, layoutOf, startsAsAvro, startsAsParquet } from './detect.js';
+import { readFirstRows } from './first-rows.js';
 import { readWithNulls } from './nulls.js';
 import type { InputObject, InputSource, RowSink, Split, SplitOutcome } from './reader.js';
 import { PIECE_BYTES } from './text/buffer.js';
@@ -22,7 +23,10 @@ export function readSplit(
 ): Promise<SplitOutcome> {
   // A record that holds many rows is long, and each time that one outgrows the piece it is read again.
   const bytes = pieceBytes ?? PIECE_BYTES * (source.options.unnest === undefined ? 1 : 8);
-  return readWithNulls(source, sink, (ownSource, ownSink) => readFormat(ownSource, split, ownSink, bytes));
+  const read = (target: RowSink): Promise<SplitOutcome> =>
+    readWithNulls(source, target, (ownSource, ownSink) => readFormat(ownSource, split, ownSink, bytes));
+  const { firstRows } = source.options;
+  return firstRows === undefined ? read(sink) : readFirstRows(firstRows, split, sink, read);
 }
 
 async function readFormat(source: InputSource, split: Split, sink: RowSink, pieceBytes: number): Promise<SplitOutcome> {
@@ -59,7 +63,7 @@ export async function probeObject(
 export async function describeObject(
   source: InputSource,
   object: InputObject,
-): Promise<{ format: InputFormat; names: string[] }> {
+): Promise<{ format: InputFormat; names: string[]; lists?: string[] }> {
   if (object.view) return { format: 'parquet', names: valuePaths(object.view.columns).map(dottedName) };
   const text = await openObject(source, object);
   if (text === 'parquet') {
@@ -73,7 +77,7 @@ export async function describeObject(
     };
   }
   await text.reader.close();
-  return { format: text.layout.format, names: text.layout.names };
+  return { format: text.layout.format, names: text.layout.names, lists: text.layout.lists };
 }
 
 /** The first request reaches to `plannedEnd`, so that a split which goes on from the head needs no second one. */

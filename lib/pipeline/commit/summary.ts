@@ -7,6 +7,7 @@ import { entryOf, readCatalog, readManifest } from '../../store/catalog.js';
 import type { RunName, StoreContext } from '../../store/layout.js';
 import { type AbsentColumn, type Manifest, type RowCounts, sizeOf } from '../../store/manifest.js';
 import { unpairedListWarnings } from '../map/unpaired-lists.js';
+import { lookalikeWarning } from '../reduce/spellings.js';
 import type { BatchSummary } from '../tasks/steps.js';
 
 export function summaryOf({ job }: StoreContext, manifest: Manifest, state: BatchSummary['state']): BatchSummary {
@@ -14,6 +15,7 @@ export function summaryOf({ job }: StoreContext, manifest: Manifest, state: Batc
     inputObjects: _,
     idForms: __,
     absentColumns = [],
+    lookalikes = [],
     undatedRows,
     reduceTasks,
     ...statistics
@@ -34,6 +36,7 @@ export function summaryOf({ job }: StoreContext, manifest: Manifest, state: Batc
     warnings: [
       ...warningsOf(statistics),
       ...absentColumns.map(absenceWarning),
+      ...lookalikes.map(lookalikeWarning),
       ...(undatedRows
         ? [`Rows in this day's files that have no input.batchBy, and so are in no batch: ${undatedRows}.`]
         : []),

@@ -25,6 +25,8 @@ export function keyAt(engine: Engine, record: number): { grain: number; key: Key
 export class GrainWriter {
   readonly files: DataFile[] = [];
   readonly days = new Set<Day | null>();
+  /** Hears of each row group while the kernel still holds its columns. */
+  onRowGroup: ((rows: number) => void) | undefined;
   readonly #context: Context;
   readonly #engine: Engine;
   readonly #keyColumns: number;
@@ -76,6 +78,7 @@ export class GrainWriter {
     const kernel = this.#engine.exports;
     const rows = kernel.rowGroupRows();
     if (rows === 0) return;
+    this.onRowGroup?.(rows);
     await this.#file.addRowGroup(rows, takeColumns(this.#engine, this.#fields, this.#buffers));
     kernel.startRowGroup(this.#keyColumns, this.#fields.length);
   }

@@ -19,12 +19,19 @@ const SIGNATURES = {
 };
 export const SIGNATURE_BYTES = 10;
 
-export type Compression = keyof typeof SIGNATURES;
+export type Compression = keyof typeof SIGNATURES | 'brotli';
 
 /** `head` is the object's first bytes: ten, or all that it has. */
 export function compressionOf(head: Uint8Array): Compression | undefined {
   const hex = Buffer.from(head.subarray(0, SIGNATURE_BYTES)).toString('hex');
-  return (Object.keys(SIGNATURES) as Compression[]).find((compression) => SIGNATURES[compression].test(hex));
+  return (Object.keys(SIGNATURES) as (keyof typeof SIGNATURES)[]).find((compression) =>
+    SIGNATURES[compression].test(hex),
+  );
+}
+
+/** Brotli has no signature. */
+export function compressionByName(location: Location): Compression | undefined {
+  return /\.br$/i.test(location) ? 'brotli' : undefined;
 }
 
 /** Yields runs of decoded bytes, each valid until the next is asked for. */
@@ -33,6 +40,7 @@ type Decoder = (reader: ByteReader) => AsyncGenerator<Uint8Array>;
 const DECODERS: Partial<Record<Compression, () => Promise<Decoder>>> = {
   gzip: async () => (await import('./gzip.js')).gunzip,
   zstd: async () => (await import('./zstd.js')).unzstd,
+  brotli: async () => (await import('./brotli.js')).unbrotli,
   bzip2: async () => (await import('./bzip2.js')).bunzip2,
 };
 

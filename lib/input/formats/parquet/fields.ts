@@ -14,6 +14,10 @@ export interface Leaf {
   maxRepetition: number;
   /** The definition level from which an entry is an item of the innermost list. */
   itemDefinition: number;
+  /** The outermost list that it lies in. */
+  list?: { name: string; itemDefinition: number };
+  /** Whether that list's items are the rows. */
+  isUnnested?: boolean;
   /** For a map's value, or a field of it: the map's name, its keys, and what follows a key in a dotted path. */
   map?: { name: string; keys: Leaf; suffix: string };
   /** The type to read it as, which may be wider than its own. */
@@ -26,14 +30,14 @@ export interface Field {
   lookup?: { keys: Leaf; key: string };
 }
 
-type Levels = Pick<Leaf, 'maxDefinition' | 'maxRepetition' | 'itemDefinition'>;
+type Levels = Pick<Leaf, 'maxDefinition' | 'maxRepetition' | 'itemDefinition' | 'list'>;
 
 export function leavesOf(schema: SchemaTree): Leaf[] {
   const leaves: Leaf[] = [];
   const visit = (node: SchemaTree, path: string[], outer: Levels, wrapsItem: boolean): void => {
     const { element, children } = node;
-    const levels = levelsBelow(outer, element);
     const name = path.join('.');
+    const levels = levelsBelow(outer, element, name);
     if (children.length === 0) leaves.push({ index: leaves.length, name, element, ...levels });
     const first = leaves.length;
     const isList = isAnnotated(node, 'LIST');
@@ -48,11 +52,12 @@ export function leavesOf(schema: SchemaTree): Leaf[] {
   return leaves;
 }
 
-function levelsBelow(outer: Levels, { repetition_type }: SchemaElement): Levels {
+function levelsBelow(outer: Levels, { repetition_type }: SchemaElement, name: string): Levels {
   if (repetition_type === 'OPTIONAL') return { ...outer, maxDefinition: outer.maxDefinition + 1 };
   if (repetition_type !== 'REPEATED') return outer;
   const maxDefinition = outer.maxDefinition + 1;
-  return { maxDefinition, maxRepetition: outer.maxRepetition + 1, itemDefinition: maxDefinition };
+  const list = outer.list ?? { name, itemDefinition: maxDefinition };
+  return { maxDefinition, maxRepetition: outer.maxRepetition + 1, itemDefinition: maxDefinition, list };
 }
 
 /** Lists and maps are groups around one repeated child. */

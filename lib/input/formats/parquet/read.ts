@@ -7,10 +7,11 @@ import { folderColumns } from '../folder-columns.js';
 import type { ColumnRequest, InputObject, InputSource, RowSink, Split, SplitOutcome } from '../reader.js';
 import { isFractional } from './conversion.js';
 import { findField, type Leaf, leavesOf } from './fields.js';
-import { readFooter } from './footer.js';
+import { type Footer, readFooter } from './footer.js';
 import type { Selection } from './row-group.js';
 import { ColumnChoice, type Delivery, scanRowGroups } from './scan.js';
-import { chooseByName } from './view/columns.js';
+import { Unnester } from './unnest.js';
+import { chooseByName, viewedLeaves } from './view/columns.js';
 import { skippedRows } from './view/skipped-rows.js';
 
 /** The dotted path of each column that holds values. */
@@ -31,10 +32,30 @@ export async function readParquetSplit(source: InputSource, split: Split, sink: 
 }
 
 async function readRows(source: InputSource, split: Split, sink: RowSink): Promise<SplitOutcome> {
+  const { location, view } = split.object;
+  const footer = await readFooter(source.storage, split.object);
+  const { schema, rowGroups } = footer;
+  const { unnest } = source.options;
+  if (unnest === undefined || rowGroups.length === 0) return readGroups(source, split, sink, footer);
+  const leaves = view ? viewedLeaves({ schema, location, needsIds: view.needsIds }, view.columns) : leavesOf(schema);
+  const unnester = new Unnester(unnest, source.columns, leaves, sink, location);
+  try {
+    return await readGroups({ ...source, columns: unnester.columns }, split, unnester.sink, footer, unnester);
+  } finally {
+    unnester.release();
+  }
+}
+
+async function readGroups(
+  source: InputSource,
+  split: Split,
+  sink: RowSink,
+  { schema, rowGroups }: Footer,
+  unnester?: Unnester,
+): Promise<SplitOutcome> {
   const { storage, columns } = source;
   const { object } = split;
   const { location, view } = object;
-  const { schema, rowGroups } = await readFooter(storage, object);
   const groups = rowGroups.filter(
     ({ start }) => start >= split.start && (start < split.end || split.end === object.size),
   );
@@ -44,6 +65,7 @@ async function readRows(source: InputSource, split: Split, sink: RowSink): Promi
   if (rowGroups.length > 0) {
     choice = view ? chooseByName(part, view.columns, columns) : chooseColumns(columns, leavesOf(schema), location);
   }
+  unnester?.keepItemsApart(choice);
   sink.engine.exports.setDecimalMark(decimalMarkOf(source, choice.selections, location));
   sink.begin(split.start);
 

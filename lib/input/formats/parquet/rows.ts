@@ -33,7 +33,7 @@ interface Items {
 }
 
 function listReader(engine: Engine, leaf: Leaf, entries: EntryReader): RowReader {
-  const { countLevel, entriesOfRows, gatherLists } = engine.exports;
+  const { countLevel, entriesOfRows, gatherItems, gatherLists } = engine.exports;
   const copy = (to: number, from: number, length: number) => engine.bytes.copyWithin(to, from, from + length);
   const takeItems = (count: number): Items => ({
     count,
@@ -81,7 +81,13 @@ function listReader(engine: Engine, leaf: Leaf, entries: EntryReader): RowReader
         if (!(await entries.nextPage())) break;
       }
       const items = parts.length > 1 ? join(parts, total) : (parts[0] as Items);
-      gatherLists(items.cells, items.repetitions, items.definitions, total, leaf.itemDefinition, cells);
+      const { repetitions, definitions } = items;
+      if (!leaf.isUnnested || !leaf.list || leaf.maxRepetition === 1) {
+        return gatherLists(items.cells, repetitions, definitions, total, leaf.itemDefinition, cells);
+      }
+      const inner = entries.batchMemory.take(total * CELL_BYTES);
+      const count = gatherItems(items.cells, repetitions, definitions, total, leaf.itemDefinition, inner);
+      gatherLists(inner, repetitions, definitions, count, leaf.list.itemDefinition, cells);
     },
   };
 }

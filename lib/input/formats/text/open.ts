@@ -2,7 +2,7 @@ import { DataError } from '../../../common/errors.js';
 import type { InputOptions } from '../../../job/input-options.js';
 import { type CellEncoding, MAX_RECORD_BYTES } from '../../../kernel/abi/scan.js';
 import type { ByteReader, Location } from '../../../storage/storage.js';
-import { compressionOf, decompress, SIGNATURE_BYTES } from '../compression/index.js';
+import { compressionByName, compressionOf, decompress, SIGNATURE_BYTES } from '../compression/index.js';
 import type { InputObject, InputSource } from '../reader.js';
 import { checkGuess, chooseEncoding, ENCODING_SIGNATURE_BYTES, transcode } from './encoding.js';
 import { PeekableReader, StoredReader } from './readers.js';
@@ -41,7 +41,10 @@ export async function openText(stored: StoredReader, object: InputObject, option
   let reader = new PeekableReader(stored);
   try {
     let layers = 0;
-    for (let compression = compressionOf(await reader.peek(Math.min(HEAD_BYTES, object.size))); compression; ) {
+    const first = await reader.peek(Math.min(HEAD_BYTES, object.size));
+    // Parquet may be named after the codec of its pages.
+    const named = first.toString('latin1', 0, 4) === 'PAR1' ? undefined : compressionByName(location);
+    for (let compression = compressionOf(first) ?? named; compression; ) {
       if (++layers > MAX_LAYERS) throw new DataError(`${location} is compressed more than ${MAX_LAYERS} times over.`);
       stored.plannedEnd = object.size;
       reader = new PeekableReader(await decompress(compression, reader, location));

@@ -6,6 +6,7 @@ export { decodeZstdBlock, startZstdFrame } from '../compression/zstd/block';
 export { convertToDecimals, convertToIntegers, convertToText } from './convert';
 export { joinByteStreams, joinPrefixes, readByLengths, sumLengths, unpackDeltas } from './deltas';
 export { floatTextEnd, writeFloats } from './floats';
-export { countLevel, entriesOfRows, gatherLists, pickMapValues, spreadCells } from './levels';
+export { countLevel, entriesOfRows, gatherItems, gatherLists, pickMapValues, spreadCells } from './levels';
 export { readIndexedCells, readRuns, skipRepeats, startBits, startRuns } from './runs';
+export { listItems, spreadItems } from './unnest';
 export { readByteArrays, readFixedWidth } from './values';

@@ -62,6 +62,35 @@ export function gatherLists(
   }
 }
 
+/**
+ * The same for each item of the outermost list, whose own lists become a cell in `items`. Returns how many, and leaves
+ * each one's levels at the front of the arrays.
+ */
+export function gatherItems(
+  entries: usize,
+  repetitions: usize,
+  definitions: usize,
+  count: i32,
+  itemLevel: u32,
+  items: usize,
+): i32 {
+  let kept = entries;
+  let item = 0;
+  for (let index = 0; index < count; item++) {
+    const first = kept;
+    store<u32>(repetitions + item * 4, levelAt(repetitions, index));
+    store<u32>(definitions + item * 4, levelAt(definitions, index));
+    do {
+      store<u64>(kept, load<u64>(entries + index * CELL_BYTES));
+      if (levelAt(definitions, index) >= itemLevel) kept += CELL_BYTES;
+      index++;
+    } while (index < count && levelAt(repetitions, index) > 1);
+    const length = <i32>(kept - first) / CELL_BYTES;
+    store<u64>(items + item * CELL_BYTES, length === 0 ? NULL_CELL : makeCell(CellKind.List, first, length));
+  }
+  return item;
+}
+
 /** Replaces each row's list of a map's values with the one under `key`. Returns false if the lists do not pair up. */
 export function pickMapValues(keyLists: usize, valueLists: usize, count: i32, key: usize, keyLength: i32): bool {
   for (let row = 0; row < count; row++) {

@@ -1,5 +1,4 @@
 // What the text readers call.
-export { clearText } from '../rows/nulls';
 export {
   beginScan,
   scanFaultAt,

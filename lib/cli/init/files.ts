@@ -1,0 +1,120 @@
+/** Guesses for files of no known vendor, from their names and first rows. */
+import { DataError, quote } from '../../common/errors.js';
+import { plural } from '../../common/numbers.js';
+import { folderColumns } from '../../input/formats/folder-columns.js';
+import { describeObject } from '../../input/formats/read.js';
+import type { InputObject } from '../../input/formats/reader.js';
+import { type ObjectSample, sampleObject } from '../../input/sample.js';
+import type { InputOptions } from '../../job/input-options.js';
+import type { Location, Storage } from '../../storage/storage.js';
+import { guessDatedLayout } from './batches.js';
+import { guessColumns, guessFolderDimensions } from './columns.js';
+import { type Findings, filesToSample } from './findings.js';
+import { isIdName } from './ids.js';
+import { describeGuesses, jobFields } from './job-fields.js';
+import { globBesideJobFile, wordsOf, writtenFrom } from './paths.js';
+
+/** An id that is in each file once shows only across files that it is not the event's own. */
+const SAMPLED_FILES = 3;
+/** A time of day, an IP address, an e-mail address, a UUID or an epoch time. */
+const PLAINLY_A_VALUE = /\d:\d\d:\d\d|\d+\.\d+\.\d+\.\d+|\w@\w+\.|[\da-f]{8}-[\da-f]{4}-|^\d{10,}/i;
+const LONGEST_NAME_WORDS = 4;
+
+/** `u17` and `u204` have one shape. */
+const shapeOf = (text: string): string => text.replace(/\d+/g, '0');
+
+/** Whether what was taken for a header is a row like those below it. */
+function lacksHeader({ names, rows }: ObjectSample): boolean {
+  if (names.some((name) => PLAINLY_A_VALUE.test(name))) return true;
+  if (names.length <= 2 && names.some((name) => wordsOf(name).length > LONGEST_NAME_WORDS)) return true;
+  const isLikeValues = names.map((name, index) =>
+    rows.some(({ [index]: value }) => typeof value === 'string' && shapeOf(value) === shapeOf(name)),
+  );
+  const hasIdName = names.some((name, index) => !isLikeValues[index] && isIdName(wordsOf(name).join(' ')));
+  return !hasIdName && 3 * isLikeValues.filter(Boolean).length >= names.length;
+}
+
+function checkUnderstood(sample: ObjectSample, location: Location, options: InputOptions): void {
+  if (sample.rows.length === 0) throw new DataError(`${location} has no values to guess from.`);
+  const isTable = sample.format === 'csv' || sample.format === 'tsv';
+  if (!isTable || options.columns || !lacksHeader(sample)) return;
+  throw new DataError(
+    `${location} is in no known format, and its first line is not a header: ${quote(sample.names.join(', '))}. ` +
+      'Name its columns with input.columns, or describe a log with input.logFormat.',
+  );
+}
+
+/** The list that holds the events, in a file that wraps them: the times are inside it, or else everything is. */
+async function guessList(storage: Storage, object: InputObject, options: InputOptions): Promise<string | undefined> {
+  const { names, lists = [] } = await describeObject({ storage, options, columns: [] }, object);
+  if (lists.length === 0) return undefined;
+  const outside = await sampleObject(storage, object, options);
+  const isIn = (list: string) => (name: string) => name.startsWith(`${list}.`);
+  const own = outside.names.map((name) => (lists.some((list) => isIn(list)(name)) ? '' : name));
+  const { time, ids } = guessColumns(
+    own,
+    outside.rows.map((row) => row.map((value, index) => (own[index] ? value : null))),
+    [],
+  );
+  if (time && ids.length > 0) return undefined;
+  for (const list of lists) {
+    const inside = await sampleObject(storage, object, { ...options, unnest: list });
+    const guesses = guessColumns(inside.names, inside.rows, []);
+    const key = ids.length === 0 && guesses.ids[0] ? guesses.ids[0] : !time && guesses.time;
+    if (key ? isIn(list)(key.name) : names.every(isIn(list))) return list;
+  }
+  return undefined;
+}
+
+function place(input: Location, objects: readonly InputObject[], jobFile: string): Pick<Findings, 'path' | 'dated'> {
+  const folder = input.endsWith('/') ? input : `${input}/`;
+  const locations = objects.map(({ location }) => location);
+  if (!locations.every((location) => location.startsWith(folder))) return { path: input };
+  const dated = guessDatedLayout(folder, locations);
+  const all = (): string => (jobFile.startsWith(folder) ? globBesideJobFile(locations, jobFile) : '');
+  return { path: folder + (dated?.pattern ?? all()), dated };
+}
+
+export async function lookAtFiles(
+  storage: Storage,
+  input: Location,
+  objects: InputObject[],
+  jobFile: string,
+  given: InputOptions,
+): Promise<Findings> {
+  const [sampled, ...others] = filesToSample(objects).slice(0, SAMPLED_FILES) as [InputObject, ...InputObject[]];
+  const options = { ...given, unnest: given.unnest ?? (await guessList(storage, sampled, given)) };
+  const sample = await sampleObject(storage, sampled, options);
+  checkUnderstood(sample, sampled.location, options);
+  const { format, names } = sample;
+  let { rows } = sample;
+  const folders = guessFolderDimensions(objects.map(({ location }) => folderColumns(location)));
+  let guesses = guessColumns(names, rows, folders);
+  for (const other of others) {
+    if (guesses.ids.length > 0) break;
+    const more = await sampleObject(storage, other, options);
+    if (more.names.join() === names.join()) rows = [...rows, ...more.rows];
+    guesses = guessColumns(names, rows, folders);
+  }
+  const hasNothingToGroup = !guesses.time && (guesses.dimensions.length === 0 || names.length === 1);
+  if (guesses.ids.length === 0 && hasNothingToGroup) {
+    throw new DataError(
+      `${sampled.location} has no column that looks like a time or the id of a user, among ${quote(names.join(', '))}. ` +
+        'Count one with `sketchtree count --id`, or write the job file yourself.',
+    );
+  }
+  const placed = place(input, objects, jobFile);
+  return {
+    objects,
+    kind: format,
+    basis: `guessing from ${plural(sample.rows.length, 'row')} of ${writtenFrom('.', sampled.location)}`,
+    ...placed,
+    input: { unnest: options.unnest },
+    fields: jobFields(guesses),
+    facts: [
+      ...(options.unnest ? [['rows', `the items of ${options.unnest}`]] : []),
+      ...describeGuesses(guesses, placed.dated),
+    ],
+    sampled,
+  };
+}

@@ -1,0 +1,77 @@
+/** `input.unnest`: a sink that takes the file's rows, and hands on a row for each item of one list. */
+import { DataError, quote, suggest } from '../../../common/errors.js';
+import { BATCH_ROWS, CELL_BYTES } from '../../../kernel/abi/cells.js';
+import { Allocations } from '../../../kernel/allocations.js';
+import type { Location } from '../../../storage/storage.js';
+import { findColumn, isInList, matchingColumns } from '../column-names.js';
+import { type ColumnRequest, type RowPlace, type RowSink, withAccept } from '../reader.js';
+import type { Leaf } from './fields.js';
+import type { ColumnChoice } from './scan.js';
+
+export class Unnester {
+  /** What to read: the job's columns and, if none of them shows how many items there are, one that does. */
+  readonly columns: ColumnRequest[];
+  readonly sink: RowSink;
+  readonly #target: RowSink;
+  readonly #list: string;
+  readonly #isOfItems: boolean[];
+  readonly #counted: number;
+  readonly #memory: Allocations;
+  readonly #rows: number;
+  readonly #places: number;
+
+  constructor(
+    list: string,
+    wanted: readonly ColumnRequest[],
+    leaves: readonly Leaf[],
+    target: RowSink,
+    location: Location,
+  ) {
+    const lists = [...new Set(leaves.flatMap((leaf) => leaf.list?.name ?? []))];
+    const found = lists[findColumn(list, lists, location) ?? -1];
+    if (found === undefined) {
+      const advice = lists.length > 0 ? suggest(list, lists) : '';
+      throw new DataError(
+        `${location} has no list ${quote(list)} outside any other, for input.unnest. ${advice}`.trimEnd(),
+      );
+    }
+    const names = leaves.filter((leaf) => leaf.list?.name === found).map(({ name }) => name);
+    const counted = wanted.findIndex(({ name }) => matchingColumns(name, names).length > 0);
+    this.columns = counted < 0 ? [...wanted, { name: names[0] ?? '', uses: ['text'] }] : [...wanted];
+    this.#counted = counted < 0 ? wanted.length : counted;
+    this.#target = target;
+    this.#list = found;
+    this.#isOfItems = wanted.map(({ name }) => isInList(name, list));
+    this.#memory = new Allocations(target.engine);
+    this.#rows = this.#memory.take(BATCH_ROWS * Int32Array.BYTES_PER_ELEMENT);
+    this.#places = this.#memory.take(BATCH_ROWS * Int32Array.BYTES_PER_ELEMENT);
+    const cells = this.#memory.take(this.columns.length * BATCH_ROWS * CELL_BYTES);
+    this.sink = withAccept(target, (rowCount, placeOf) => this.#spread(rowCount, placeOf), cells);
+  }
+
+  /** Has lists inside the items read item by item, and not as one list for the row. */
+  keepItemsApart({ selections }: ColumnChoice): void {
+    for (const selection of selections) {
+      if (selection.leaf.list?.name === this.#list) selection.leaf = { ...selection.leaf, isUnnested: true };
+    }
+  }
+
+  release(): void {
+    this.#memory.release();
+  }
+
+  async #spread(rowCount: number, placeOf: (row: number) => RowPlace): Promise<void> {
+    const { engine, cells } = this.sink;
+    const lists = cells + this.#counted * BATCH_ROWS * CELL_BYTES;
+    const rowOf = (item: number): number =>
+      engine.view.getInt32(this.#rows + item * Int32Array.BYTES_PER_ELEMENT, true);
+    for (let count = 0; ; ) {
+      count = engine.exports.listItems(lists, rowCount, this.#rows, this.#places, count);
+      if (count === 0) return;
+      for (const [column, isOfItems] of this.#isOfItems.entries()) {
+        engine.exports.spreadItems(cells, this.#target.cells, column, this.#rows, isOfItems ? this.#places : 0, count);
+      }
+      await this.#target.accept(count, (item) => placeOf(rowOf(item)));
+    }
+  }
+}
