@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
@@ -40,6 +40,7 @@ test('the job that it writes runs with the command that it suggests', async () =
     rollups: [[]],
   });
   expect(stdout).toMatch(/ids +user_id\n +dimensions +country \(2 values\)/);
+  expect(stdout).toMatch(/it gives:\s+day +users +events +bytes\s.*2026-03-0\d +70 +200 +19,?900/s);
   const suggested = /sketchtree (run .*)/.exec(stdout)[1].split(' ');
   expect(await sketchtreeJson(suggested, { cwd })).toMatchObject([{ rows: 200 }, { rows: 200 }]);
 });
@@ -160,4 +161,61 @@ test.each([
       paths.map((path) => `/in/${path}`),
     )?.pattern,
   ).toBe(pattern);
+});
+
+describe('the id', () => {
+  const at = '2026-03-01T10:00:00Z';
+  const columnsOf = async (name, text) =>
+    Object.values((await guess({ [name]: text }, name)).metrics).flatMap(({ column }) => column ?? []);
+
+  test.each([
+    ['id,ts,kind', (n) => `${n},${at},k${n % 3}`, []],
+    ['ts,event_id,txn,page', (n) => `${at},e${n >> 1},t${n},/p/${n % 70}`, []],
+    ['ts,uuid,who', (n) => `${at},a${n},w${n % 60}`, ['who']],
+    ['ts,id,repo_id,actor_id', (n) => `${at},${n},${n % 90},${n % 60}`, ['actor_id']],
+    ['ts,s-ip,c-ip', (n) => `${at},10.0.0.1,192.0.2.${n}`, ['c-ip']],
+  ])("is never the event's own, among %s", async (header, row, ids) => {
+    expect(await columnsOf('a.csv', `${header}\n${lines(200, row)}`)).toEqual(ids);
+  });
+
+  test('falls back on an anonymous one', async () => {
+    const row = (n) => JSON.stringify({ ts: at, user_id: n % 2 ? `u${n}` : null, anonymous_id: `a${n}` });
+    const job = await guess({ 'a.jsonl': lines(50, row) }, 'a.jsonl');
+    expect([job.derive, Object.keys(job.metrics)[0]]).toEqual([
+      { person: 'coalesce(user_id, anonymous_id)' },
+      'people',
+    ]);
+  });
+
+  test("is the client's address behind a proxy", async () => {
+    const row = (n) => `10.0.0.1 - - [01/Mar/2026:10:00:00 +0000] "GET / HTTP/1.1" 200 512 "-" "curl/8" "192.0.2.${n}"`;
+    expect(await columnsOf('access.log', lines(100, row))).toEqual(['client_ip', 'bytes']);
+  });
+
+  test("is found in a list that wraps the events, but an order's items stay a list", async () => {
+    const events = Array.from({ length: 3000 }, (_, n) => ({ ts: at, user: `u${n % 70}` }));
+    const wrapped = await guess({ 'a.json': JSON.stringify({ page: 1, data: events }) }, 'a.json');
+    expect(wrapped).toMatchObject({ input: { unnest: 'data' }, metrics: { users: { column: 'data.user' } } });
+    const order = JSON.stringify({ ts: at, user: 'ann', items: [{ sku: 'hat' }] });
+    expect((await guess({ 'a.json': order }, 'a.json')).input.unnest).toBeUndefined();
+  });
+});
+
+test.each([
+  ['a table with no header', (n) => `2026-03-01 10:00:00,u${n},DE`, 'not a header'],
+  ['one of words alone', (n) => `u${n},${['DE', 'FR'][n % 2]},view`, 'not a header'],
+  ['an unknown log', (n) => `Mar  1 10:00:00 web sshd[${n}]: closed, by peer`, 'not a header'],
+  ['prose', (n) => `the server was started again ${'and again '.repeat(n)}`, 'not a header'],
+  ["only events' ids", (n) => (n === 0 ? 'id' : `e${n}`), 'no column that looks like'],
+  [
+    'rows that are mostly malformed',
+    (n) => (n === 0 ? 'user,kind' : `u${n},a${n % 3 ? '' : ',b,c'}`),
+    'cannot be read',
+  ],
+  ['dates in doubt', (n) => (n === 0 ? 'user,date' : `u${n},01/02/2026`), '--time-format'],
+])('it writes nothing for %s', async (_, row, message) => {
+  const folder = tempFolder({ events: lines(60, row) });
+  const out = join(folder, 'job.json');
+  await expect(init(join(folder, 'events'), { out })).rejects.toThrow(message);
+  expect(existsSync(out)).toBe(false);
 });

@@ -65,7 +65,6 @@ export const s3Access: Preset = {
       dimensions: { bucket: 'bucket', operation: 'operation', status: 'status' },
       metrics: {
         clients: distinct('remote_ip'),
-        requesters: distinct('requester'),
         requests: COUNT,
         bytes: sum('bytes_sent'),
       },

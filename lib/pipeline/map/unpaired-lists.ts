@@ -26,7 +26,7 @@ export function unpairedListWarnings({ schema, input }: Job, listColumns: readon
       ? []
       : [
           `The items of the lists ${[...new Set(columns)].map(quote).join(', ')} are not paired: ${effect}. ` +
-            'If each item is an event of its own, write it as a record of its own.',
+            'If each item is an event of its own, name the list in input.unnest.',
         ];
   return [
     ...warn(relatedAmong(columnsOf(schema.metrics)), 'within a row, every id counts under every value'),

@@ -14,7 +14,7 @@ function eventsOf(day, index) {
   return Array.from({ length: 90 }, (_, row) => {
     const number = random.below(40 + 15 * index);
     const at = Date.parse(day) + (index > 0 && row < 4 ? -60_000 : row * 900_000) + 123;
-    const user = index > 0 && number % 3 > 0 ? `user-${number}` : null;
+    const user = at >= Date.parse(DAYS[1]) && number % 3 > 0 ? `user-${number}` : null;
     const device = user ? `device-${number}-${random.below(2)}` : `device-${number}`;
     const iso = new Date(at).toISOString();
     const country = row % 7 === 6 ? null : random.pick(['DE', 'FR']);

@@ -93,3 +93,34 @@ test('a list past the limit is refused', async () => {
     'more than 4194304 items',
   );
 });
+
+test('with input.unnest, each item is a row beside the fields of its record', async () => {
+  const file = await copyOut(`SELECT unnest(['a', 'b', 'c', 'd']) AS shop,
+    unnest([[{sku: 'hat', ids: [1, 2]}, NULL, {sku: NULL, ids: []}], [], NULL, [{sku: 'cap', ids: [3]}]]) AS items`);
+  const settings = { options: { unnest: 'items' } };
+  expect((await readParquet(file, ['items.ids', 'shop', 'items.sku'], settings)).rows).toEqual([
+    [['1', '2'], 'a', 'hat'],
+    [null, 'a', null],
+    [null, 'a', null],
+    [['3'], 'd', 'cap'],
+  ]);
+  expect(await valuesOf(file, 'shop', settings)).toEqual(['a', 'a', 'a', 'd']);
+  await expect(valuesOf(file, 'shop', { options: { unnest: 'items.ids' } })).rejects.toThrow('outside any other');
+});
+
+test("a row's items may fill several batches", async () => {
+  const file = await copyOut('SELECT range AS shop, range(9000 * range) AS ids FROM range(3)');
+  const { rows } = await readParquet(file, ['shop', 'ids'], { options: { unnest: 'ids' } });
+  expect(rows).toEqual([1, 2].flatMap((shop) => Array.from({ length: 9000 * shop }, (_, id) => [`${shop}`, `${id}`])));
+});
+
+test('input.nulls matches typed values and the items of lists by their text', async () => {
+  const file = await copyOut("SELECT unnest([-1, 1]) AS n, ['-', 'a'] AS tags");
+  const { rows } = await readParquet(file, [{ name: 'n', uses: ['long'] }, 'tags'], {
+    options: { nulls: ['-', '-1'] },
+  });
+  expect(rows).toEqual([
+    [null, [null, 'a']],
+    ['1', [null, 'a']],
+  ]);
+});

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { afterAll } from 'vitest';
 import { decompressPage } from '../../../../lib/input/formats/parquet/codecs.js';
 import { readParquetSplit } from '../../../../lib/input/formats/parquet/read.js';
+import { readSplit } from '../../../../lib/input/formats/read.js';
 import {
   BATCH_ROWS,
   CELL_BYTES,
@@ -130,7 +131,8 @@ export async function readParquet(content, wanted, settings = {}) {
     engine,
     cells,
     async accept(count, placeOf) {
-      if (placeOf(count - 1).line !== seen.count + count) throw new Error('A row is given the wrong place.');
+      if (!settings.options?.unnest && placeOf(count - 1).line !== seen.count + count)
+        throw new Error('A row is given the wrong place.');
       const kept = [...Array(count).keys()].filter((row) => keep(seen.count + row));
       const byColumn = columns.map((_, column) =>
         kept.map((row) => readCell(cells + (column * BATCH_ROWS + row) * CELL_BYTES, decode)),
@@ -148,9 +150,9 @@ export async function readParquet(content, wanted, settings = {}) {
     },
     begin() {},
   };
-  const source = { storage: storageOf(bytes, seen), options: {}, columns };
+  const source = { storage: storageOf(bytes, seen), options: settings.options ?? {}, columns };
   const split = { object: { location, size: bytes.length, etag: '1' }, start, end, aligned: false };
-  const outcome = await readParquetSplit(source, split, sink).finally(() => {
+  const outcome = await (settings.options ? readSplit : readParquetSplit)(source, split, sink).finally(() => {
     engine.exports.release(cells);
     if (engine.sizes.size > 0 || seen.openReaders > 0) throw new Error('The reader left a block or a stream open.');
   });
