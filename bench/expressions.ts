@@ -16,6 +16,7 @@ interface Question {
   job(input: string): Partial<JobFile>;
   /** The keys beside the day and the country, as each peer spells them. */
   keys: Record<string, Record<Peer, string>>;
+  country?: string;
   where?: string;
   /** The condition of a second metric, `heavy`. */
   heavy?: string;
@@ -38,17 +39,20 @@ const FILTER: Question = {
 
 const HEAVY = "bytes > 50000 and device = 'phone'";
 const SIZE = "case when bytes < 1000 then 'small' when bytes < 50000 then 'medium' else 'large' end";
+const SECTION = "upper(split_part(url, '/', 2))";
+const section = { DuckDB: SECTION, ClickHouse: "upper(splitByChar('/', url)[2])" };
+const metrics = { users, heavy: { ...users, where: HEAVY } };
 const DERIVED: Question = {
   label: 'Two derived dimensions, and a filtered metric',
-  job: () => ({
-    derive: { section: "upper(split_part(url, '/', 2))", size: SIZE },
-    dimensions: ['country', 'section', 'size'],
-    metrics: { users, heavy: { ...users, where: HEAVY } },
-  }),
-  keys: {
-    section: { DuckDB: "upper(split_part(url, '/', 2))", ClickHouse: "upper(splitByChar('/', url)[2])" },
-    size: everywhere(SIZE),
-  },
+  job: () => ({ derive: { country: 'lower(country)', section: SECTION }, dimensions: ['country', 'section'], metrics }),
+  country: 'lower(country) AS country',
+  keys: { section },
+  heavy: HEAVY,
+};
+const MORE_KEYS: Question = {
+  label: 'Three dimensions, two of them derived, and a filtered metric',
+  job: () => ({ derive: { section: SECTION, size: SIZE }, dimensions: ['country', 'section', 'size'], metrics }),
+  keys: { section, size: everywhere(SIZE) },
   heavy: HEAVY,
 };
 
@@ -61,21 +65,26 @@ const EXTRACT: Question = {
 
 const differentUrls = (rows: number): number => Math.ceil(rows / 10);
 
-function select(peer: Peer, { keys, where = 'true', heavy }: Question, input: string, isExact = false): string {
+function select(
+  peer: Peer,
+  { keys, country = 'country', where = 'true', heavy }: Question,
+  input: string,
+  isExact = false,
+): string {
   const isCsv = input.endsWith('.csv');
   const spelt = Object.entries(keys).map(([name, key]) => (key[peer] === name ? name : `${key[peer]} AS ${name}`));
   if (peer === 'ClickHouse') {
     const types = 'ts DateTime, user_id String, country String, device String, url String, bytes Int32';
-    const metrics = [`uniqCombined64(${LG_K})(user_id) AS users`];
-    if (heavy) metrics.push(`uniqCombined64If(${LG_K})(user_id, ${heavy}) AS heavy`);
-    return `SELECT toDate32(ts) AS day, country, ${[...spelt, ...metrics]}
+    const measures = [`uniqCombined64(${LG_K})(user_id) AS users`];
+    if (heavy) measures.push(`uniqCombined64If(${LG_K})(user_id, ${heavy}) AS heavy`);
+    return `SELECT toDate32(ts) AS day, ${country}, ${[...spelt, ...measures]}
       FROM file(${sqlText(input)}, ${isCsv ? 'CSVWithNames' : 'Parquet'}, '${types}') WHERE ${where} GROUP BY ALL
       SETTINGS ${[...CLICKHOUSE_SETTINGS, "date_time_input_format = 'basic'"]}`;
   }
   const types = "{ts: 'TIMESTAMP', user_id: 'VARCHAR', country: 'VARCHAR', url: 'VARCHAR', bytes: 'INTEGER'}";
   const count = isExact ? 'count(DISTINCT user_id)' : 'approx_count_distinct(user_id)';
-  const metrics = [`${count} AS users`, ...(heavy ? [`${count} FILTER (${heavy}) AS heavy`] : [])];
-  return `SELECT ts::DATE${isExact ? '::VARCHAR' : ''} AS day, country, ${[...spelt, ...metrics]}
+  const measures = [`${count} AS users`, ...(heavy ? [`${count} FILTER (${heavy}) AS heavy`] : [])];
+  return `SELECT ts::DATE${isExact ? '::VARCHAR' : ''} AS day, ${country}, ${[...spelt, ...measures]}
     FROM ${isCsv ? `read_csv(${sqlText(input)}, types = ${types})` : `read_parquet(${sqlText(input)})`}
     WHERE ${where} GROUP BY ALL`;
 }
@@ -138,7 +147,7 @@ async function writeManyUrls(bench: Bench): Promise<string> {
 export async function run(bench: Bench): Promise<Report[]> {
   const [csv, parquet] = [await bench.data('events.csv'), await bench.data('events.parquet')];
   const rows: string[][] = [];
-  for (const question of [FILTER, DERIVED]) {
+  for (const question of [FILTER, DERIVED, MORE_KEYS]) {
     rows.push(await race(bench, question, csv, LEAST_RATIO), await race(bench, question, parquet));
   }
   rows.push(await race(bench, EXTRACT, await writeManyUrls(bench)));
@@ -149,7 +158,7 @@ export async function run(bench: Bench): Promise<Report[]> {
       rows,
       notes: [
         'The question and the method of the speed section. The derived dimensions are a part of the url in capitals ' +
-          `and a \`case\` over \`bytes\`, and the second metric takes the rows where \`${HEAVY}\`. For ` +
+          `and either \`lower(country)\` or a \`case\` over \`bytes\`. The second metric takes the rows where \`${HEAVY}\`. For ` +
           `\`regexp_extract\`, the url has ${figure(differentUrls(bench.rows))} different values, and the pattern ` +
           'covers all of each. Counts are checked against exact ones.',
       ],
