@@ -193,7 +193,7 @@ describe('the id', () => {
   });
 
   test("is found in a list that wraps the events, but an order's items stay a list", async () => {
-    const events = Array.from({ length: 3000 }, (_, n) => ({ ts: at, user: `u${n % 70}` }));
+    const events = Array.from({ length: 3000 }, (_, n) => ({ ts: at, id: n >> 1, user: `u${n}` }));
     const wrapped = await guess({ 'a.json': JSON.stringify({ page: 1, data: events }) }, 'a.json');
     expect(wrapped).toMatchObject({ input: { unnest: 'data' }, metrics: { users: { column: 'data.user' } } });
     const order = JSON.stringify({ ts: at, user: 'ann', items: [{ sku: 'hat' }] });

@@ -67,12 +67,20 @@ export function guessFolderDimensions(files: Map<string, string | null>[]): Colu
     .filter((column) => column.distinct > 1 && !allMatch(column, NUMBER, WRITTEN_TIME));
 }
 
-export function guessColumns(names: string[], rows: SampleValue[][], folders: ColumnProfile[]): ColumnGuesses {
+/** With `list`, the fields of its items are judged by their own names. */
+export function guessColumns(
+  names: string[],
+  rows: SampleValue[][],
+  folders: ColumnProfile[],
+  list?: string,
+): ColumnGuesses {
+  const ownName = (name: string): string => (list && name.startsWith(`${list}.`) ? name.slice(list.length + 1) : name);
   const columns = names
     .map((name, index) =>
       profile(
         name,
         rows.map((row) => row[index] ?? null),
+        ownName(name),
       ),
     )
     .filter(({ values }) => values.length > 0);

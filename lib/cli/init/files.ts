@@ -59,7 +59,7 @@ async function guessList(storage: Storage, object: InputObject, options: InputOp
   if (time && ids.length > 0) return undefined;
   for (const list of lists) {
     const inside = await sampleObject(storage, object, { ...options, unnest: list });
-    const guesses = guessColumns(inside.names, inside.rows, []);
+    const guesses = guessColumns(inside.names, inside.rows, [], list);
     const key = ids.length === 0 && guesses.ids[0] ? guesses.ids[0] : !time && guesses.time;
     if (key ? isIn(list)(key.name) : names.every(isIn(list))) return list;
   }
@@ -89,12 +89,12 @@ export async function lookAtFiles(
   const { format, names } = sample;
   let { rows } = sample;
   const folders = guessFolderDimensions(objects.map(({ location }) => folderColumns(location)));
-  let guesses = guessColumns(names, rows, folders);
+  let guesses = guessColumns(names, rows, folders, options.unnest);
   for (const other of others) {
     if (guesses.ids.length > 0) break;
     const more = await sampleObject(storage, other, options);
     if (more.names.join() === names.join()) rows = [...rows, ...more.rows];
-    guesses = guessColumns(names, rows, folders);
+    guesses = guessColumns(names, rows, folders, options.unnest);
   }
   const hasNothingToGroup = !guesses.time && (guesses.dimensions.length === 0 || names.length === 1);
   if (guesses.ids.length === 0 && hasNothingToGroup) {

@@ -21,10 +21,10 @@ export const NUMBER = /^[+-]?\d+([.,]\d+)?$/;
 export const WRITTEN_TIME =
   /^\[?(\d{4}[-/.]\d{1,2}[-/.]\d{1,2}|\d{1,2}[-/.]\d{1,2}[-/.]\d{4}|\d{1,2}[-/ ]\p{L}{3,9}[-/ ]\d{4})(\D|$)/u;
 
-export function profile(name: string, cells: SampleValue[]): ColumnProfile {
+export function profile(name: string, cells: SampleValue[], ownName = name): ColumnProfile {
   const values = cells.flatMap((cell) => cell ?? []).filter((value) => value !== '');
   const filled = cells.filter(Boolean).length / cells.length;
-  return { name, words: wordsOf(name).join(' '), values, distinct: new Set(values).size, filled };
+  return { name, words: wordsOf(ownName).join(' '), values, distinct: new Set(values).size, filled };
 }
 
 export function allMatch({ values }: ColumnProfile, ...patterns: RegExp[]): boolean {
