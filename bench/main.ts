@@ -22,6 +22,7 @@ import { CASES, speedSection } from './speed.js';
 import { run as startUp } from './start-up.js';
 import { run as tables } from './tables.js';
 import { run as times } from './times.js';
+import { run as year } from './year.js';
 
 type Settings = Pick<Bench, 'rows' | 'repeats'>;
 
@@ -38,6 +39,7 @@ const SECTIONS: Record<string, Section> = {
   planning,
   tables,
   query,
+  year,
   times,
   sketches,
   'start-up': startUp,

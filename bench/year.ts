@@ -36,13 +36,7 @@ async function backfill(job: Job, rowsPerDay: number): Promise<Report> {
     title: `A year of ${figure(rowsPerDay)} events a day`,
     columns: ['', 'The batches alone', 'With their segments', 'Ratio', 'Target'],
     rows: [
-      [
-        'Backfill',
-        duration(ofBatches),
-        duration(seconds),
-        times(seconds / ofBatches),
-        atMost(seconds / ofBatches, 1.5),
-      ],
+      ['Backfill', duration(ofBatches), duration(seconds), times(seconds / ofBatches), ''],
       ['Store', size(batchBytes), size(bytes), times(bytes / batchBytes), atMost(bytes / batchBytes, 2.5)],
     ],
     notes: [

@@ -42,7 +42,7 @@ function randomQuestion(random) {
   const maybe = (chance, value) => (random.chance(chance) ? value : undefined);
   const [from, to] = [random.pick([...DAYS, ...Array(20).fill('2026-12-01')]), random.pick(DAYS)].sort();
   const scope = { from: maybe(0.4, from), to: maybe(0.4, to), where: maybe(0.6, random.pick(FILTERS)) };
-  const period = random.pick(['day', 'week', 'month']);
+  const period = random.pick(['day', 'week', 'month', 'year']);
   const dimensions = random.pick([[], [], ['country'], ['token'], ['token', 'country']]);
   const sets = ['a', 'b'].map((name) => ({ name, where: random.pick(FILTERS) }));
   const plain = { by: [...dimensions, ...(maybe(0.4, [period]) ?? [])], sketches: true };
@@ -53,6 +53,11 @@ function randomQuestion(random) {
     { by: [period], window: 1 + random.below(4), sketches: true },
     { ...plain, sets, expr: random.pick(['a & b', 'a - b', 'a | b']), metrics: ['users'] },
     { command: 'overlap', by: random.pick(['token', 'country', 'month']) },
+    { by: ['token', period], cumulative: true, top: 2, weekStart: 'sunday' },
+    random.pick([
+      { command: 'growth', by: [period, ...dimensions] },
+      { command: 'frequency', atLeast: [1, 3] },
+    ]),
     { command: 'retention', by: random.pick(['week', 'month']) },
   ];
   return { ...scope, ...random.pick(kinds) };

@@ -3,6 +3,8 @@ import { expect } from 'vitest';
 import { compactWith, runWith } from '../../../lib/drivers/local/run.js';
 import { parseJob } from '../../../lib/job/job.js';
 import { localQueryContext } from '../../../lib/query/context.js';
+import { answerFrequency } from '../../../lib/query/frequency.js';
+import { answerGrowth } from '../../../lib/query/growth.js';
 import { answerOverlap } from '../../../lib/query/overlap.js';
 import { answerQuery } from '../../../lib/query/query.js';
 import { answerRetention } from '../../../lib/query/retention.js';
@@ -12,7 +14,13 @@ import { gcWith } from '../../../lib/store/gc.js';
 import { liveSegments } from '../../../lib/store/segments/entries.js';
 import { memoryStorage } from '../../support/memory-storage.js';
 
-const QUESTIONS = { query: answerQuery, overlap: answerOverlap, retention: answerRetention };
+const QUESTIONS = {
+  query: answerQuery,
+  overlap: answerOverlap,
+  retention: answerRetention,
+  growth: answerGrowth,
+  frequency: answerFrequency,
+};
 export const COLUMNS = ['ts', 'user', 'country', 'url', 'amount'];
 
 export const FIELDS = {
