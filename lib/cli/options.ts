@@ -58,6 +58,7 @@ export function withInputFlags(command: Command): Command {
     .addOption(new Option('--input-format <format>', 'detected by default').choices(INPUT_FORMATS))
     .addOption(listOption('--columns <names>', 'names for a file with no header'))
     .option('--separator <character>', 'the character between fields; detected by default', spelledTab)
+    .option('--requester-pays', 'accept the charges for reading a Requester Pays bucket')
     .option('--encoding <name>', 'such as windows-1252; detected by default')
     .addOption(new Option('--decimal <mark>', 'the decimal mark in numbers; detected by default').choices(['.', ',']))
     .option('--log-format <format>', 'an Apache LogFormat or nginx log_format string')

@@ -61,7 +61,6 @@ export function countCommand(): Command {
     .addOption(new Option('--id-type <type>', 'how ids are hashed; string by default').choices(ID_TYPES));
   withInputFlags(command)
     .addOption(integerOption('--max-bad-rows <n>', 'how many malformed rows to skip; none by default', 0))
-    .option('--requester-pays', 'accept the charges for reading a Requester Pays bucket')
     .addOption(integerOption('--workers <n>', 'threads to use; one per core by default'))
     .option('--sketches', "add each row's sketch");
   return withOutput(command)

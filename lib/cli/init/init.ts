@@ -29,6 +29,7 @@ export interface InitOptions extends Omit<InputOptions, 'format' | 'firstRows'> 
   inputFormat?: InputFormat;
   timeFormat?: string;
   force?: boolean;
+  requesterPays?: boolean;
 }
 
 function shellWord(text: string): string {
@@ -54,8 +55,7 @@ async function lookAtTable(storage: Storage, table: Table, path: Location): Prom
   };
 }
 
-async function lookAt(input: Location, jobFile: string, reading: InputOptions): Promise<Findings> {
-  const storage = createStorage();
+async function lookAt(storage: Storage, input: Location, jobFile: string, reading: InputOptions): Promise<Findings> {
   const table = await openTable(storage, input, reading.format);
   if (table) return lookAtTable(storage, table, input);
   const objects = (await listInput(storage, input, undefined)).filter(({ location }) => location !== jobFile);
@@ -93,7 +93,8 @@ async function writeJobFile(path: string, options: InitOptions): Promise<string>
   const input = glueName(path) ? inputLocation(path, '.') : resolveLocation(checkLocation(path, 'The path'));
   const { inputFormat: format, columns, separator, encoding, decimal, logFormat, unnest, nulls } = options;
   const reading = withoutAbsent({ format, columns, separator, encoding, decimal, logFormat, unnest, nulls });
-  const findings = await lookAt(input, jobFile, reading);
+  const { requesterPays } = options;
+  const findings = await lookAt(createStorage({ paysFor: () => requesterPays ?? false }), input, jobFile, reading);
 
   const { dated, fields, notes = [] } = findings;
   const folder = dirname(jobFile);
@@ -104,6 +105,7 @@ async function writeJobFile(path: string, options: InitOptions): Promise<string>
       ...findings.input,
       ...reading,
       allowEmpty: dated?.emptyDays ? true : undefined,
+      requesterPays,
     },
     store: writtenFrom(folder, storeOf(input, jobFile, options)),
     ...fields,

@@ -1,9 +1,12 @@
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { init } from '../../../lib/cli/init/init.js';
 import { addDays } from '../../../lib/common/days.js';
-import { count, dryRun, parseJob, run } from '../../../lib/index.js';
+import { count, dryRun, loadJob, parseJob, run } from '../../../lib/index.js';
 import { ClassWatcher } from '../../../lib/pipeline/plan/storage-classes.js';
 import { createStorage } from '../../../lib/storage/index.js';
 import { SOCKETS } from '../../../lib/storage/s3/client-config.js';
+import { tempFolder } from '../../support/folders.js';
 import { startSmallS3 } from '../../support/small-s3.js';
 
 const DATE = { date: '2026-03-01', workers: 1 };
@@ -134,6 +137,13 @@ describe('Requester Pays', () => {
     await expect(run(jobWith(), DATE)).rejects.toThrow(/AccessDenied.*input\.requesterPays/);
     await expect(count('s3://logs/', { id: 'user' })).rejects.toThrow('--requester-pays');
     expect((await count('s3://logs/', { id: 'user', requesterPays: true })).rows).toMatchObject([{ uniques: 2 }]);
+  });
+
+  it('is written into the job by init', async () => {
+    await start();
+    const out = join(tempFolder(), 'job.json');
+    await init('s3://logs/', { out, requesterPays: true });
+    expect(await run(loadJob(out), DATE)).toMatchObject([{ rows: 4 }]);
   });
 
   it('redoes no stored batch when it is turned on', async () => {
