@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { expect, it, vi } from 'vitest';
 import { daysBetween } from '../../lib/common/days.js';
+import { localContext, runWith } from '../../lib/drivers/local/run.js';
 import { resourceName } from '../../lib/drivers/remote/deployed-job.js';
 import { answerOf } from '../../lib/drivers/remote/questions/ask.js';
 import { invokeQueryFunction } from '../../lib/drivers/remote/questions/invoke.js';
@@ -100,12 +101,17 @@ it('finishes a run and a fanned-out query in an account that has two functions l
   const { spans } = await invocationsSince(started);
   expect(mostAtOnce(spans)).toBe(2);
 
-  const options = { ...range, by: ['device'], sketches: true };
+  // These days get no segment, so each of their two shards is a share of the merge.
+  const asked = { from: '2025-10-01', to: '2025-10-03' };
+  const askedDays = daysBetween(asked.from, asked.to);
+  for (const day of askedDays) await upload(day, eventsCsv(day, 300));
+  await runWith(localContext(job), { ...asked, workers: 1 });
+  const options = { ...asked, by: ['device'], sketches: true };
   const answer = await answerOf(
     await invokeQueryFunction(queryFunctionName, { command: 'query', options, splitBytes: 1 }),
   );
   expect(answer.rows).toEqual((await query(job, options)).rows);
-  // Each day has two shards, and so as many tasks. The caller has one of the two places, and merges some itself.
+  // The caller has one of the two places, and merges some itself.
   expect(answer.explanation.helpers).toBeGreaterThan(0);
-  expect(answer.explanation.helpers).toBeLessThan(2 * days.length);
+  expect(answer.explanation.helpers).toBeLessThan(2 * askedDays.length);
 });
