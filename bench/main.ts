@@ -22,6 +22,7 @@ import { CASES, speedSection } from './speed.js';
 import { run as startUp } from './start-up.js';
 import { run as tables } from './tables.js';
 import { run as times } from './times.js';
+import { run as tuple } from './tuple.js';
 import { run as year } from './year.js';
 
 type Settings = Pick<Bench, 'rows' | 'repeats'>;
@@ -33,6 +34,7 @@ const SECTIONS: Record<string, Section> = {
   overlaps,
   settings: cliffs,
   expressions,
+  tuple,
   workers,
   memory,
   s3,

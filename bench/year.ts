@@ -8,6 +8,7 @@ import { atLeast, atMost, duration, figure, size, times } from './report.js';
 import type { Report, Section } from './section.js';
 import { serveFolder } from './year/bucket.js';
 import { DAYS, dayAt, yearJob, yearOfEvents } from './year/events.js';
+import { weeklyGrowth } from './year/growth.js';
 import { checkAnswer, exactSql, KEYWORD, QUESTIONS } from './year/questions.js';
 
 /** Of the benchmark's rows: 300,000 a day unless `--rows` says otherwise. */
@@ -142,6 +143,7 @@ export const run: Section = async (bench) => {
   return [
     await backfill(job, rowsPerDay),
     await warmQuestions(job, events),
+    await weeklyGrowth(job, events),
     await coldQuestions(job, events, folder, bench.repeats),
   ];
 };

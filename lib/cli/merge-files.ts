@@ -6,8 +6,9 @@ import { estimateColumns, textColumn } from '../query/answer/answer.js';
 import { deserialize, recognize } from '../sketches/deserialize.js';
 import type { Estimate } from '../sketches/estimate.js';
 import { intersection, intersectionEstimate, union, unionAs } from '../sketches/operations.js';
-import { keepsSample, settingsOf } from '../sketches/settings.js';
+import { settingsOf } from '../sketches/settings.js';
 import type { Sketch } from '../sketches/sketch.js';
+import { keepsSample } from '../sketches/spec.js';
 import { isS3, resolveLocation } from '../storage/location.js';
 import { writeOutputFile } from './output/file.js';
 

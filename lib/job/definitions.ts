@@ -6,6 +6,7 @@ import type { Schema } from './schema.js';
 /** Anything that reads a column, or chooses rows. */
 export interface Reader {
   column?: string;
+  value?: string;
   where?: string;
 }
 
@@ -20,9 +21,9 @@ export function derivationsOf({ derive }: Pick<Schema, 'derive'>): Derivations {
 }
 
 /** Checks the reader's `where`, whose place in the job is `place`. */
-export function namesReadBy({ column, where }: Reader, derivations: Derivations, place = 'where'): string[] {
+export function namesReadBy({ column, value, where }: Reader, derivations: Derivations, place = 'where'): string[] {
   const tested = where === undefined ? [] : filterColumns(derivations.parseFilter(where, place));
-  return column === undefined ? tested : [column, ...tested];
+  return [column, value, ...tested].filter((name) => name !== undefined);
 }
 
 /** `person = lower(id); id = …`: the derived columns that a reader rests on, if there are any. */

@@ -11,13 +11,14 @@ import { min } from './min.js';
 import { pgHll } from './pg-hll.js';
 import { sum } from './sum.js';
 import { theta } from './theta.js';
+import { tuple } from './tuple.js';
 
-const BUILT_IN = [theta, hll, pgHll, count, sum, min, max] as const;
+const BUILT_IN = [theta, hll, pgHll, tuple, count, sum, min, max] as const;
 
 type BuiltIn = (typeof BUILT_IN)[number];
 /** A metric as it is written in a job file. */
 export type MetricField = z.infer<BuiltIn['fields']> & Pick<MetricBase, 'where'>;
-export type Metric = ReturnType<BuiltIn['define']> & Pick<MetricBase, 'where'>;
+export type Metric = ReturnType<BuiltIn['define']> & Pick<MetricBase, 'where' | 'value'>;
 export type DistinctMetric = Extract<Metric, { lgK: number }>;
 
 /** In the order in which messages offer them. */
@@ -41,6 +42,16 @@ export function isDistinct(metric: Metric): metric is DistinctMetric {
 /** Whether it keeps a sample of its ids, which intersections, differences and overlaps need. */
 export function keepsIds(metric: Metric): boolean {
   return kindOf(metric).sets === 'all';
+}
+
+/** Whether it keeps a number for each id. */
+export function keepsNumbers(metric: Metric): boolean {
+  return isDistinct(metric) && kindOf(metric).withoutNumbers !== undefined;
+}
+
+/** As a question that needs no id's number merges it. */
+export function withoutNumbers(metric: Metric): Metric {
+  return isDistinct(metric) ? ((kindOf(metric).withoutNumbers?.(metric) as Metric | undefined) ?? metric) : metric;
 }
 
 export function distinctTypes(): string[] {

@@ -11,6 +11,8 @@ export interface MetricBase {
   name: string;
   type: string;
   column?: string;
+  /** A second column, whose number goes with what the first holds. */
+  value?: string;
   /** The condition that a row must pass. Every kind takes one, and none need know of it. */
   where?: string;
 }
@@ -68,6 +70,11 @@ export interface DistinctKind<Shape extends z.ZodMiniObject = z.ZodMiniObject, S
   /** Of its sketch in an answer. */
   columnKind: Column['kind'];
   maxLgK: number;
+  /**
+   * For a kind that keeps a number for each id: the metric that its stored sketches are merged as when a question needs
+   * only the ids. So those questions need not know of the numbers, nor mind a repeated row.
+   */
+  withoutNumbers?(metric: Settings): MetricBase;
   /** In words. Two stored metrics that differ in this lose precision when they merge. */
   size(metric: Settings): string;
 }

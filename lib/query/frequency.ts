@@ -1,7 +1,10 @@
+import { DataError, quote } from '../common/errors.js';
 import type { Dataset } from '../job/schema.js';
+import { keepsNumbers } from '../metrics/index.js';
 import type { Estimate } from '../sketches/estimate.js';
 import type { KeyValues } from '../store/manifest.js';
 import { type Answer, estimateCells, estimateColumns, textColumn } from './answer/answer.js';
+import { repeatWarning } from './answer/outputs.js';
 import { precisionWarnings } from './answer/precision.js';
 import { AnswerRows } from './answer/rows.js';
 import { partialPeriodWarnings } from './calendar/partial-periods.js';
@@ -12,7 +15,7 @@ import { countBelow, estimateIds, sampleOf } from './ids/samples.js';
 import type { FinishedLane } from './merge/finished.js';
 import { Merge } from './merge/merge.js';
 import { isPeriodic } from './merge/spec.js';
-import { checkKeepsIds, filterOver, groupingsOf, metricToIntersect } from './names.js';
+import { checkKeepsIds, filterOver, groupingsOf, metricToTally } from './names.js';
 import { checkOptions, DEFAULT_AT_LEAST, type FrequencyOptions, frequencyOptions } from './options.js';
 
 const BY_DAY = { name: 'day', period: 'day' } as const;
@@ -20,7 +23,7 @@ const BY_DAY = { name: 'day', period: 'day' } as const;
 /** A group's key, and how many of its ids reach a number. Undefined where that cannot be known. */
 type Tally = [key: KeyValues, reaching: ((least: number) => Estimate) | undefined];
 
-/** How many ids were active on at least so many days. */
+/** How many ids have at least so many events, so large a sum, or so many active days. */
 export function frequency(dataset: Dataset, options: FrequencyOptions = {}): Promise<Answer> {
   return answerFrequency(localQueryContext(dataset), options);
 }
@@ -30,7 +33,7 @@ export async function answerFrequency(context: QueryContext, options: FrequencyO
   const { schema } = context.dataset;
   const by = groupingsOf(schema, options.by ?? [], weekStart);
   const where = filterOver(schema, options.where);
-  const declared = metricToIntersect(schema, options.metric);
+  const declared = metricToTally(schema, options.metric);
   const steps = [...new Set(options.atLeast ?? DEFAULT_AT_LEAST)].sort((a, b) => a - b);
   const answer = new AnswerRows(
     [
@@ -41,10 +44,19 @@ export async function answerFrequency(context: QueryContext, options: FrequencyO
     { keyColumns: by.length },
   );
 
-  const lanes = [{ metric: declared }];
-  const merge = await Merge.plan(context, { from, to, where, needsDays: true, by: [...by, BY_DAY], lanes });
+  const withNumbers = keepsNumbers(declared);
+  const lanes = [{ metric: declared, withNumbers }];
+  const grouped = withNumbers ? { by } : { by: [...by, BY_DAY], needsDays: true };
+  const merge = await Merge.plan(context, { from, to, where, lanes, ...grouped });
   const metric = checkKeepsIds(merge.plan.metrics[0] ?? declared, 'frequency');
-  for await (const [key, reaching] of daysActive(merge, by.length)) {
+  if (withNumbers && !keepsNumbers(metric)) {
+    throw new DataError(
+      `The metric ${quote(metric.name)} is of type ${declared.type} in the job, but these days were stored as ` +
+        `${metric.type}, which keeps no numbers. Run them again.`,
+    );
+  }
+  const withheld = new Set<string>();
+  for await (const [key, reaching] of withNumbers ? storedNumbers(merge, withheld) : daysActive(merge, by.length)) {
     for (const least of steps) answer.add([...key, least, ...estimateCells(reaching?.(least))]);
   }
   if (by.length === 0 && answer.isEmpty) for (const least of steps) answer.add([least, 0, 0, 0]);
@@ -53,10 +65,36 @@ export async function answerFrequency(context: QueryContext, options: FrequencyO
   const labelsOf = (name: string) => rows.map((row) => row[name]);
   const warnings = [
     ...merge.plan.warnings,
+    ...withheld,
     ...by.filter(isPeriodic).flatMap((own) => partialPeriodWarnings(context, merge.plan, own, labelsOf(own.name))),
     ...precisionWarnings(rows, metric),
   ];
   return { columns: answer.columns, rows, warnings, explanation: merge.explanation() };
+}
+
+/** Adds to `withheld` the reasons for which some groups have no answer. */
+async function* storedNumbers(merge: Merge, withheld: Set<string>): AsyncIterable<Tally> {
+  const subject = `The metric ${quote(merge.plan.metrics[0]?.name ?? '')}`;
+  const repeated = repeatWarning(subject, merge.plan);
+  for await (const { groups, lanes, repeats } of merge.shares()) {
+    for (const [group, key] of groups.keys.entries()) {
+      const { numbers, theta = 1 } = lanes[0]?.sample(group) ?? {};
+      const isLost = numbers?.some(Number.isNaN);
+      if (repeats(group)) withheld.add(repeated);
+      else if (isLost)
+        withheld.add(`${subject} is null where an id's sum passed 2^53 - 1 and has parts of both signs.`);
+      if (!numbers || isLost || repeats(group)) yield [key, undefined];
+      else
+        yield [
+          key,
+          (least) =>
+            estimateIds(
+              numbers.reduce((count, own) => count + Number(own >= least), 0),
+              theta,
+            ),
+        ];
+    }
+  }
 }
 
 /** Below the least theta among a group's days, each hash is in the sketch of every day on which its id was active. */

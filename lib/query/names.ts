@@ -4,7 +4,14 @@ import { isDay } from '../common/days.js';
 import { quote, suggest, UsageError } from '../common/errors.js';
 import { conditionOf, errorAt, type Filter, operandsOf, parseFilter, predicatesWithin } from '../expressions/index.js';
 import { ALL_PERIODS, type Schema, type WeekStart } from '../job/schema.js';
-import { DEFAULT_DISTINCT_TYPE, type DistinctMetric, isDistinct, keepsIds, type Metric } from '../metrics/index.js';
+import {
+  DEFAULT_DISTINCT_TYPE,
+  type DistinctMetric,
+  isDistinct,
+  keepsIds,
+  keepsNumbers,
+  type Metric,
+} from '../metrics/index.js';
 import { isPeriod } from './calendar/periods.js';
 import type { Grouping } from './merge/spec.js';
 
@@ -45,6 +52,11 @@ export function metricToIntersect(schema: Schema, name: string | undefined): Dis
   throw new UsageError(
     `This question needs a distinct count, and the job has none. Add a metric of type "${DEFAULT_DISTINCT_TYPE}".`,
   );
+}
+
+/** One that keeps a number for each id comes first. */
+export function metricToTally(schema: Schema, name: string | undefined): DistinctMetric {
+  return metricToIntersect(schema, name ?? schema.metrics.find(keepsNumbers)?.name);
 }
 
 /** `asker` is the question or flag that follows single ids. */

@@ -1,18 +1,22 @@
 import { DataError } from '../common/errors.js';
-import { ESTIMATE_BYTES, SketchFault, SLOT_BYTES } from '../kernel/abi/sketches.js';
+import { ESTIMATE_BYTES, SketchFault, SLOT_BYTES, TUPLE_ENTRY_BYTES, TUPLE_FAMILY } from '../kernel/abi/sketches.js';
 import { checkDeviations, DEFAULT_DEVIATIONS, type Deviations, type Estimate, readEstimate } from './estimate.js';
 import { type SketchKernel, startSketchKernel } from './kernel.js';
-import { describeSketchFault, type SketchSpec, specArguments } from './spec.js';
+import { describeSketchFault, keepsSample, type SketchSpec, specArguments } from './spec.js';
 
 const FIRST_SLOTS = 16;
 const SHORT_THETA_BYTES = 256;
 const THETA_COUNT_OFFSET = 8;
+const FAMILY_OFFSET = 2;
+const WORD_BYTES = 8;
 
 /** What a Theta sketch keeps: every hash below `theta`, a fraction of the hashes' range. */
 export interface ThetaSample {
   theta: number;
   /** Ascending. */
   hashes: BigUint64Array;
+  /** Of a tuple sketch: each hash's number. It is not finite if it has left the range of ±(2^53 - 1). */
+  numbers?: Float64Array;
 }
 
 /**
@@ -25,6 +29,8 @@ export class SketchBank {
   readonly #result = this.#exports.allocate(ESTIMATE_BYTES);
   readonly #loaded = { pointer: 0, capacity: 0 };
   readonly #written = { pointer: 0, capacity: 0 };
+  readonly #numbers = { pointer: 0, capacity: 0 };
+  #hasNumbers = false;
   /** Whether `mergeOwnTheta` may be called. */
   holdsTheta = false;
   #spec = 0;
@@ -43,7 +49,8 @@ export class SketchBank {
   /** Drops every slot, and starts again for `spec`. */
   reset(spec: SketchSpec): void {
     for (; this.#slotCount > 0; this.#slotCount--) this.clear(this.#slotCount - 1);
-    this.holdsTheta = spec.type === 'theta';
+    this.holdsTheta = keepsSample(spec);
+    this.#hasNumbers = spec.type === 'tuple';
     this.#exports.release(this.#spec);
     this.#spec = this.#exports.newSpec(...specArguments(spec));
     if (spec.seed !== undefined) this.#exports.setSeed(this.#spec, spec.seed);
@@ -86,7 +93,7 @@ export class SketchBank {
     this.mergeLoaded(slot, 0, bytes.length);
   }
 
-  /** As `merge`, for a Theta sketch that `serialize` wrote. Hashes that the slot would drop are not even copied. */
+  /** As `merge`, for a Theta or tuple sketch that `serialize` wrote. Hashes that the slot would drop are not even copied. */
   mergeOwnTheta(slot: number, bytes: Uint8Array): void {
     if (bytes.length < SHORT_THETA_BYTES) {
       this.merge(slot, bytes);
@@ -94,15 +101,25 @@ export class SketchBank {
     }
     const admitted = this.#exports.admittedHighBits(this.#spec, this.#address(slot));
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    const preambleWords = view.getUint8(0);
-    const isAdmitted = (word: number): boolean => view.getInt32(8 * word + 4, true) <= admitted;
+    const preamble = view.getUint8(0) * WORD_BYTES;
+    const entryBytes = bytes[FAMILY_OFFSET] === TUPLE_FAMILY ? TUPLE_ENTRY_BYTES : WORD_BYTES;
+    const all = (bytes.length - preamble) / entryBytes;
+    const isAdmitted = (entry: number): boolean => view.getInt32(preamble + entry * entryBytes + 4, true) <= admitted;
     // Striding from the front touches little but the memory that is then copied.
-    let words = preambleWords;
-    while (8 * words < bytes.length && isAdmitted(words)) words += 1 + (words >> 1);
-    const length = Math.min(8 * words, bytes.length);
+    let count = 0;
+    while (count < all && isAdmitted(count)) count += 2 + (count >> 1);
+    count = Math.min(count, all);
+    const length = preamble + count * entryBytes;
     const pointer = this.load(bytes.subarray(0, length));
-    this.kernel.view.setUint32(pointer + THETA_COUNT_OFFSET, length / 8 - preambleWords, true);
+    this.kernel.view.setUint32(pointer + THETA_COUNT_OFFSET, count, true);
     this.mergeLoaded(slot, 0, length);
+  }
+
+  /** For a tuple: the numbers that go with the ids that are added next, in their order. */
+  useNumbers(numbers: readonly number[]): void {
+    const pointer = this.#grow(this.#numbers, numbers.length * WORD_BYTES);
+    new Float64Array(this.kernel.bytes.buffer, pointer, numbers.length).set(numbers);
+    this.#exports.useNumbers(pointer);
   }
 
   /** Adds and overwrites `count` 64-bit integers at the start of the input buffer, hashing `width` bytes of each. */
@@ -142,13 +159,19 @@ export class SketchBank {
     return readEstimate(this.kernel, this.#result);
   }
 
-  /** Theta only. The hashes are a copy. */
+  /** Theta and tuple only. The sample is a copy. */
   sample(slot: number): ThetaSample {
     this.#exports.describeSample(this.#spec, this.#address(slot), this.#result);
     const { view } = this.kernel;
     const [pointer, count] = [view.getUint32(this.#result + 8, true), view.getUint32(this.#result + 12, true)];
-    const hashes = new BigUint64Array(view.buffer, pointer, count).slice();
-    return { theta: view.getFloat64(this.#result, true), hashes };
+    const theta = view.getFloat64(this.#result, true);
+    if (!this.#hasNumbers) return { theta, hashes: new BigUint64Array(view.buffer, pointer, count).slice() };
+    const [hashes, numbers] = [new BigUint64Array(count), new Float64Array(count)];
+    for (let entry = 0, at = pointer; entry < count; entry++, at += 2 * WORD_BYTES) {
+      hashes[entry] = view.getBigUint64(at, true);
+      numbers[entry] = view.getFloat64(at + WORD_BYTES, true);
+    }
+    return { theta, hashes, numbers };
   }
 
   serialize(slot: number): Uint8Array {

@@ -4,7 +4,7 @@ import { borrowBank } from './bank.js';
 import { sizesInHeader } from './header.js';
 import { settingsOf, type ThetaOptions } from './settings.js';
 import { Sketch } from './sketch.js';
-import { describeSketchFault, LG_K_RANGES, SKETCH_KINDS, type SketchType } from './spec.js';
+import { describeSketchFault, keepsSample, LG_K_RANGES, SKETCH_KINDS, type SketchType } from './spec.js';
 
 /** What the bytes cannot say. */
 export type DeserializeOptions = Pick<ThetaOptions, 'idType' | 'seed'>;
@@ -43,13 +43,13 @@ export function deserialize(serialized: Uint8Array | string, options: Deserializ
   if (unknown)
     throw new UsageError(`deserialize has no option ${quote(unknown)}. A factory's deserialize sets a size.`);
   const { type, bytes } = recognize(serialized);
-  // Theta does not store k, so it is read at the largest.
-  const sizes = type === 'theta' ? { lgK: LG_K_RANGES.theta.max } : sizesInHeader(type, bytes);
+  // A sample does not store k, so it is read at the largest.
+  const sizes = keepsSample({ type }) ? { lgK: LG_K_RANGES.theta.max } : sizesInHeader(type, bytes);
   const settings = { ...settingsOf(type, { idType: options.idType, seed: options.seed }), ...sizes };
   const bank = borrowBank(settings);
   const slot = bank.add();
   bank.merge(slot, bytes);
-  if (type === 'theta') {
+  if (keepsSample({ type })) {
     const { hashes, theta } = bank.sample(slot);
     settings.lgK = likelyLgK(hashes.length, theta);
   }

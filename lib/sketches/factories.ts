@@ -3,24 +3,24 @@ import { borrowBank } from './bank.js';
 import { recognize } from './deserialize.js';
 import type { Estimate } from './estimate.js';
 import { settingsAfterMerge } from './header.js';
-import type { Id } from './ids.js';
+import type { Id, NumberedId } from './ids.js';
 import { listOf, unionAs } from './operations.js';
 import { type HllOptions, type PgHllOptions, type SketchSettings, settingsOf, type ThetaOptions } from './settings.js';
 import { Sketch } from './sketch.js';
 import type { SketchType } from './spec.js';
 
 /** Makes sketches of one type and size. */
-export interface SketchFactory extends Aggregator<Id, Sketch, Estimate> {
+export interface SketchFactory<Value = Id> extends Aggregator<Value, Sketch, Estimate> {
   readonly settings: SketchSettings;
-  of(...ids: Id[]): Sketch;
-  from(ids: Iterable<Id>): Sketch;
+  of(...ids: Value[]): Sketch;
+  from(ids: Iterable<Value>): Sketch;
   /** Larger sketches fold down to this size. No sketches give an empty one. */
   union(sketches: Iterable<Sketch>): Sketch;
   /** Reads binary, base64 or hex, which must be of this type, and folds it down to this size. */
   deserialize(serialized: Uint8Array | string): Sketch;
 }
 
-export function sketchFactory(settings: SketchSettings): SketchFactory {
+export function sketchFactory(settings: SketchSettings): SketchFactory<Id | NumberedId> {
   const read = (bytes?: Uint8Array): Sketch => {
     const bank = borrowBank(settings);
     const slot = bank.add();
@@ -47,13 +47,18 @@ export function sketchFactory(settings: SketchSettings): SketchFactory {
   };
 }
 
-function checkedFactory(type: SketchType, options: PgHllOptions): SketchFactory {
+function checkedFactory(type: SketchType, options: PgHllOptions): SketchFactory<Id | NumberedId> {
   return sketchFactory(Object.freeze({ ...settingsOf(type, options), idType: options.idType ?? 'string' }));
 }
 
 /** DataSketches' Theta sketch: unions, intersections and differences, at 8 bytes a hash. */
 export function theta(options: ThetaOptions = {}): SketchFactory {
   return checkedFactory('theta', options);
+}
+
+/** DataSketches' Tuple sketch, as Spark's doubles: a Theta sketch that adds up a whole number for each id. */
+export function tuple(options: ThetaOptions = {}): SketchFactory<Id | NumberedId> {
+  return checkedFactory('tuple', options);
 }
 
 /** DataSketches' HLL sketch: unions, at half a byte a register. */

@@ -5,6 +5,9 @@ import type { IdType } from './settings.js';
 /** Null, undefined and empty ids are skipped. Bytes are hashed as they are. */
 export type Id = string | number | bigint | Uint8Array | null | undefined;
 
+/** For a tuple sketch: an id, and the whole number to add to its own. An id alone adds 1. */
+export type NumberedId = readonly [id: Id, number: number | bigint | null | undefined];
+
 /** Ids cross into the kernel this many at a time, which keeps them in the processor's cache. */
 const CHUNK_IDS = 1024;
 const LENGTHS_BYTES = 4 * CHUNK_IDS;
@@ -40,6 +43,19 @@ function integerOf(id: Id, bits: number): number | bigint | undefined {
 export function checkedId(id: Id, idType: IdType): Id {
   if (idType === 'long' || idType === 'int') return integerOf(id, idType === 'long' ? 64 : 32);
   return id instanceof Uint8Array ? Uint8Array.from(id) : textOf(id);
+}
+
+/** Undefined when the id is to be skipped, as one with no number is. */
+export function checkedEntry(entry: Id | NumberedId, idType: IdType): [id: Id, number: number] | undefined {
+  const [given, number] = Array.isArray(entry) ? (entry as NumberedId) : [entry as Id, 1];
+  const id = checkedId(given, idType);
+  if (number === null || number === undefined) return undefined;
+  if (!Number.isSafeInteger(typeof number === 'bigint' ? Number(number) : number)) {
+    throw new UsageError(`An id's number must be whole and within 2^53 - 1, not ${number}. Count money in cents.`);
+  }
+  const isEmpty = id === undefined || id === '' || (id instanceof Uint8Array && id.length === 0);
+  // Adding 0 turns -0 into 0.
+  return isEmpty ? undefined : [id, Number(number) + 0];
 }
 
 function addIntegers(bank: SketchBank, slot: number, ids: ArrayLike<Id>, start: number, width: number): void {

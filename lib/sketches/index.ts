@@ -4,8 +4,8 @@ export { type Aggregator, type TreeOptions, treeAggregate } from './aggregator.j
 export type { ThetaSample } from './bank.js';
 export { type DeserializeOptions, deserialize } from './deserialize.js';
 export type { Deviations, Estimate } from './estimate.js';
-export { hll, pgHll, type SketchFactory, theta } from './factories.js';
-export type { Id } from './ids.js';
+export { hll, pgHll, type SketchFactory, theta, tuple } from './factories.js';
+export type { Id, NumberedId } from './ids.js';
 export { difference, intersection, intersectionEstimate, jaccard, union } from './operations.js';
 export type { HllOptions, IdType, PgHllOptions, SketchSettings, ThetaOptions } from './settings.js';
 export type { Sketch } from './sketch.js';

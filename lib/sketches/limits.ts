@@ -1,6 +1,7 @@
 /** What is certain of a set's size. A sample can suggest 48 ids in common with a set that is known to hold 20. */
+import { TUPLE_ENTRY_BYTES } from '../kernel/abi/sketches.js';
 import type { Estimate } from './estimate.js';
-import type { SketchType } from './spec.js';
+import { keepsSample, type SketchType } from './spec.js';
 
 export interface Limits {
   least: number;
@@ -21,8 +22,8 @@ function exactly(count: number): Limits {
 /** From the header of bytes that the kernel wrote, whose layouts its codecs draw. */
 export function limitsInHeader(type: SketchType, bytes: Uint8Array): Limits {
   const first = bytes[0] ?? 0;
-  if (type === 'theta') {
-    const hashes = bytes.length / HASH_BYTES - first;
+  if (keepsSample({ type })) {
+    const hashes = (bytes.length - first * HASH_BYTES) / (type === 'tuple' ? TUPLE_ENTRY_BYTES : HASH_BYTES);
     return first < SAMPLING_PREAMBLE_WORDS ? exactly(hashes) : { ...NO_LIMITS, least: hashes };
   }
   if (type === 'pg-hll') {

@@ -5,9 +5,10 @@ import { settingsAfterMerge } from './header.js';
 import { type Limits, limitsOfDifference, limitsOfIntersection, sharedShare, within } from './limits.js';
 import type { SketchSettings } from './settings.js';
 import { Sketch } from './sketch.js';
+import { keepsSample, LG_K_RANGES } from './spec.js';
 
 /** An empty sketch is its shortest header alone. */
-const EMPTY_BYTES = { theta: 8, hll: 8, 'pg-hll': 3 };
+const EMPTY_BYTES = { theta: 8, hll: 8, 'pg-hll': 3, tuple: 8 };
 
 /** Checks a caller's collection of sketches. */
 export function listOf(sketches: Iterable<Sketch>): Sketch[] {
@@ -55,7 +56,7 @@ export function unionAs(settings: SketchSettings, sketches: readonly Sketch[]): 
   const bank = borrowBank(settings);
   const slot = bank.add();
   for (const sketch of sketches) {
-    if (settings.type === 'theta') bank.mergeOwnTheta(slot, Sketch.bytesOf(sketch));
+    if (keepsSample(settings)) bank.mergeOwnTheta(slot, Sketch.bytesOf(sketch));
     else bank.merge(slot, Sketch.bytesOf(sketch));
   }
   const merged = bank.serialize(slot);
@@ -68,13 +69,25 @@ export function union(sketches: Iterable<Sketch>): Sketch {
   return unionAs(commonSettings(all), all);
 }
 
+/** The ids of a tuple sketch as a Theta sketch, since only a union says what becomes of the numbers. */
+function withoutNumbers(sketch: Sketch): Sketch {
+  if (sketch.settings.type !== 'tuple') return sketch;
+  const settings = { ...sketch.settings, type: 'theta' } as const;
+  const bytes = Sketch.bytesOf(sketch);
+  const bank = borrowBank({ ...settings, lgK: LG_K_RANGES.theta.max });
+  const slot = bank.add();
+  bank.merge(slot, bytes);
+  return new Sketch(settings, bank.serialize(slot));
+}
+
 /** Applies `step` to the first sketch and each later one. The result only shrinks, so the largest size is kept. */
 function narrow(
   name: string,
-  sketches: Sketch[],
+  operands: Sketch[],
   limits: Limits,
   step: (bank: SketchBank, slot: number, other: number) => void,
 ): Sketch {
+  const sketches = operands.map(withoutNumbers);
   const common = commonSettings(sketches);
   if (common.type !== 'theta') {
     throw new UsageError(
@@ -131,7 +144,7 @@ export function jaccard(a: Sketch, b: Sketch, deviations: Deviations = DEFAULT_D
 
 /** How many ids two sketches share. HLL finds it by inclusion and exclusion, so its error is that of the union. */
 export function intersectionEstimate(a: Sketch, b: Sketch, deviations: Deviations = DEFAULT_DEVIATIONS): Estimate {
-  if (listOf([a, b])[0]?.settings.type === 'theta') return intersection([a, b]).estimate(deviations);
+  if (listOf([a, b]).some(({ settings }) => keepsSample(settings))) return intersection([a, b]).estimate(deviations);
   const either = union([a, b]);
   // Folded alike, the three estimates share most of their error, which then cancels.
   const left = unionAs(either.settings, [a]).estimate(deviations);

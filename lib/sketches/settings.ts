@@ -51,6 +51,7 @@ const SIZE_AND_ID = ['lgK', 'error', 'idType'];
 const OPTION_NAMES: Record<SketchType, string[]> = {
   hll: SIZE_AND_ID,
   theta: [...SIZE_AND_ID, 'seed'],
+  tuple: [...SIZE_AND_ID, 'seed'],
   'pg-hll': [...SIZE_AND_ID, 'seed', ...Object.keys(PG_DEFAULTS)],
 };
 const SEED_RANGE = { min: 0, max: 2 ** 32 - 1 };
@@ -81,11 +82,6 @@ function checkIdType(type: SketchType, idType: IdType | undefined): void {
 
 export function defaultSeed(type: SketchType): number {
   return type === 'pg-hll' ? 0 : DEFAULT_SEED;
-}
-
-/** Whether the sketch is a sample of hashes, as intersections and differences need. */
-export function keepsSample({ type }: { type: string }): boolean {
-  return type === 'theta';
 }
 
 /** Checks the options and fills in the defaults, all but `idType`. */

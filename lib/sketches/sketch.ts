@@ -1,10 +1,10 @@
 import { UsageError } from '../common/errors.js';
 import { borrowBank, type ThetaSample } from './bank.js';
 import type { Deviations, Estimate } from './estimate.js';
-import { addIds, checkedId, type Id } from './ids.js';
+import { addIds, checkedEntry, checkedId, type Id, type NumberedId } from './ids.js';
 import { type Limits, limitsInHeader, tighter, within } from './limits.js';
 import type { IdType, SketchSettings } from './settings.js';
-import { LG_K_RANGES } from './spec.js';
+import { keepsSample, LG_K_RANGES } from './spec.js';
 
 /** Single updates wait until there are this many, so that loading the sketch for them costs little each. */
 const MIN_PENDING_IDS = 4096;
@@ -16,6 +16,8 @@ export class Sketch {
   /** Never changed in place, so sketches can share it. */
   #bytes: Uint8Array;
   #pending: Id[] = [];
+  /** Of a tuple sketch: one for each pending id. */
+  #pendingNumbers: number[] = [];
   /** Of the result of a set operation: what its operands prove of its size. The bytes have no place for it. */
   #limits: Limits | undefined;
 
@@ -36,24 +38,33 @@ export class Sketch {
     if (sketch.#pending.length > 0) {
       sketch.#add(sketch.#pending);
       sketch.#pending = [];
+      sketch.#pendingNumbers = [];
     }
     return sketch.#bytes;
   }
 
-  update(id: Id): this {
-    const waiting = this.#pending.push(checkedId(id, this.#idType));
+  update(id: Id | NumberedId): this {
+    if (this.#hasNumbers) {
+      const entry = checkedEntry(id, this.#idType);
+      if (!entry) return this;
+      this.#pending.push(entry[0]);
+      this.#pendingNumbers.push(entry[1]);
+    } else {
+      this.#pending.push(checkedId(id as Id, this.#idType));
+    }
+    const waiting = this.#pending.length;
     if (waiting >= MIN_PENDING_IDS && waiting * BYTES_PER_PENDING_ID >= this.#bytes.length) Sketch.bytesOf(this);
     return this;
   }
 
   /** Arrays and typed arrays are the quickest. */
-  updateAll(ids: Iterable<Id>): this {
+  updateAll(ids: Iterable<Id | NumberedId>): this {
     if (typeof ids === 'string' || ids instanceof Uint8Array) {
       throw new UsageError('Expected a collection of ids, but text or bytes are one id. Put it in an array.');
     }
     if (!(Symbol.iterator in Object(ids))) throw new UsageError('Expected a collection of ids, such as an array.');
     const list = Array.isArray(ids) || ArrayBuffer.isView(ids) ? (ids as unknown as ArrayLike<Id>) : undefined;
-    if (list && list.length >= MIN_PENDING_IDS) this.#add(list);
+    if (list && list.length >= MIN_PENDING_IDS && !this.#hasNumbers) this.#add(list);
     else for (const id of ids) this.update(id);
     return this;
   }
@@ -65,20 +76,24 @@ export class Sketch {
     return this.#limits ? within(size, this.#limits) : size;
   }
 
-  /** The hashes that a Theta sketch keeps. */
+  /** The hashes that a Theta or tuple sketch keeps. */
   sample(): ThetaSample {
-    if (this.settings.type !== 'theta') throw new UsageError(`A sketch of type ${this.settings.type} keeps no sample.`);
+    if (!keepsSample(this.settings)) throw new UsageError(`A sketch of type ${this.settings.type} keeps no sample.`);
     const { bank, slot } = this.#open();
     return bank.sample(slot);
   }
 
-  /** Compact Theta version 3, compact HLL_4, or PostgreSQL's `hll`. */
+  /** Compact Theta or Tuple version 3, compact HLL_4, or PostgreSQL's `hll`. */
   serialize(): Uint8Array {
     return Sketch.bytesOf(this).slice();
   }
 
   clone(): Sketch {
     return new Sketch(this.settings, Sketch.bytesOf(this), this.#limits);
+  }
+
+  get #hasNumbers(): boolean {
+    return this.settings.type === 'tuple';
   }
 
   get #idType(): IdType {
@@ -89,7 +104,7 @@ export class Sketch {
   #open() {
     const bytes = Sketch.bytesOf(this);
     const { settings } = this;
-    const bank = borrowBank(settings.type === 'theta' ? { ...settings, lgK: LG_K_RANGES.theta.max } : settings);
+    const bank = borrowBank(keepsSample(settings) ? { ...settings, lgK: LG_K_RANGES.theta.max } : settings);
     const slot = bank.add();
     bank.merge(slot, bytes);
     return { bank, slot };
@@ -99,6 +114,7 @@ export class Sketch {
     const bank = borrowBank(this.settings);
     const slot = bank.add();
     bank.merge(slot, this.#bytes);
+    if (this.#hasNumbers) bank.useNumbers(this.#pendingNumbers);
     addIds(bank, slot, ids, this.#idType);
     this.#bytes = bank.serialize(slot);
     this.#limits = undefined;

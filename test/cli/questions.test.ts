@@ -53,6 +53,32 @@ describe('the commands that ask the store', () => {
     });
   });
 
+  it('take the flags of growth, frequency, first-time retention and the calendar', async () => {
+    const [grown, often, returned, running] = await Promise.all([
+      sketchtreeJson(['growth', job, '--week-start', 'sunday']),
+      sketchtreeJson(['frequency', job, '--at-least', '2,9']),
+      sketchtreeJson([
+        'retention',
+        job,
+        '--by',
+        'day',
+        '--new',
+        '--start',
+        "day < '2026-03-02'",
+        '--return',
+        "token = 'x'",
+      ]),
+      sketchtreeJson(['query', job, '--by', 'quarter', '--cumulative']),
+    ]);
+    expect(grown).toMatchObject([{ week: '2026-03-01', new: running[0].visitors, dormant: 0 }]);
+    expect(often).toMatchObject([
+      { at_least: 2, visitors: 1 },
+      { at_least: 9, visitors: 0 },
+    ]);
+    expect(returned).toMatchObject([{ cohort: '2026-03-01', offset: 0, visitors: 2 }]);
+    expect(running).toMatchObject([{ quarter: '2026-Q1' }]);
+  });
+
   it('exit with 2 for a set that has no name', async () => {
     expect(await sketchtree(['query', job, '--set', "token like 'a%'", '--expr', 'a'])).toMatchObject({
       code: 2,

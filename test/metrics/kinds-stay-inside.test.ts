@@ -6,7 +6,7 @@ import { METRIC_KINDS } from '../../lib/metrics/index.js';
 const OWN_MODULES = /^lib\/(metrics|sketches|kernel\/(assembly\/kinds|generated|abi\/sketches))/;
 /** `count`, `sum`, `min` and `max` are ordinary words too, so they are looked for only where a type is meant. */
 const ALL_TYPES = METRIC_KINDS.map(({ type }) => type).join('|');
-const NAMES_A_KIND = new RegExp(`'(theta|hll|pg-hll)'|\\btype(:| [!=]==) '(${ALL_TYPES})'|\\bSketchKind\\.`);
+const NAMES_A_KIND = new RegExp(`'(theta|hll|pg-hll|tuple)'|\\btype(:| [!=]==) '(${ALL_TYPES})'|\\bSketchKind\\.`);
 
 it("leaves the names of kinds to the kinds' own modules", () => {
   const naming = ['lib', 'functions', 'infra']

@@ -9,6 +9,7 @@ import { hexOf, range, sketchHex } from '../support/sketches.js';
 const ids = fc
   .tuple(fc.nat(2000), fc.oneof(fc.nat(10), fc.nat(200), fc.nat(1500)))
   .map(([first, length]) => range(first, first + length));
+const numberedIds = fc.tuple(ids, fc.integer()).map(([list, salt]) => list.map((id) => [id, (salt % (id + 7)) * 1e6]));
 const amounts = fc.array(
   fc.oneof(fc.integer(), fc.double({ min: -1e15, max: 1e15, noNaN: true }), fc.bigInt(-(10n ** 22n), 10n ** 22n)),
 );
@@ -16,6 +17,7 @@ const amounts = fc.array(
 /** Beside each kind's defaults, the settings that reach its other modes. */
 const SETTINGS = {
   theta: [{ lgK: 4 }, { lgK: 9, idType: 'long' }],
+  tuple: [{ lgK: 4 }, { lgK: 9, idType: 'long' }],
   hll: [{ lgK: 4 }, { lgK: 11, idType: 'long' }],
   'pg-hll': [
     { lgK: 4, regwidth: 3, expthresh: 0 },
@@ -27,7 +29,7 @@ const CASES = METRIC_KINDS.flatMap((kind) =>
   [{}, ...(SETTINGS[kind.type] ?? [])].map((settings) => ({
     name: `${kind.type} ${JSON.stringify(settings)}`,
     aggregator: kind.aggregator(kind.define({ type: kind.type, column: 'c', ...settings }, { name: 'm', place: 'm' })),
-    values: kind.sets === 'none' ? amounts : ids,
+    values: kind.sets === 'none' ? amounts : kind.withoutNumbers ? numberedIds : ids,
   })),
 );
 

@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { deserialize, hll, theta, union } from '../../lib/sketches/index.js';
+import { deserialize, hll, theta, tuple, union } from '../../lib/sketches/index.js';
 import { sketchtreeJson } from '../support/command.js';
 import { tempFolder, writeFiles } from '../support/folders.js';
 import { range, sketchHex } from '../support/sketches.js';
-import { COUNTRY_IDS, EVENTS_COLUMNS, recipe, runOurs, runShell, THEIRS, WHOLE } from './support/exchange.js';
+import { COUNTRY_IDS, EVENTS_COLUMNS, OURS, recipe, runOurs, runShell, THEIRS, WHOLE } from './support/exchange.js';
 import { startSpark } from './support/spark.js';
 
 const folder = tempFolder();
@@ -63,6 +63,43 @@ it("reads a segment's files, and unites their sketches to what a question gives"
     FROM parquet.\`${cwd}/store/segments/*/*/full/daily-*.parquet\``);
   expect(theirs).toMatchObject({ hits: 50_000, total: Number(ours.total), keys: 2100 });
   expect(sketchHex(deserialize(theirs.t_sketch))).toBe(sketchHex(deserialize(ours.t_sketch)));
+});
+
+describe('with tuple sketches', () => {
+  const factory = tuple({ idType: 'long' });
+  const entriesOf = (ids) => range(...ids).map((id) => [id, id % 7]);
+  const both = sketchHex(factory.from([...entriesOf(THEIRS), ...entriesOf(OURS)]));
+  const sketchesOf = (rows) => `SELECT tuple_sketch_agg_double(id, CAST(id % 7 AS double)) AS d_sketch,
+    tuple_sketch_agg_integer(id, CAST(id % 7 AS int)) AS i_sketch FROM ${rows}`;
+  const theirs = sketchesOf(`range(${THEIRS})`);
+  let stored;
+  beforeAll(async () => {
+    stored = await runOurs({ d: { type: 'tuple', column: 'id', value: 'part', idType: 'long' } });
+  });
+
+  it("our union with Spark's doubles or integers has the keys and numbers of all the rows", async () => {
+    const [row] = await spark.sql(theirs);
+    for (const text of [row.d_sketch, row.i_sketch]) {
+      expect(sketchHex(union([deserialize(text), deserialize(stored.sketchOf('d'))]))).toBe(both);
+    }
+  });
+
+  it("so has Spark's union with the sketch column of our stored Parquet", async () => {
+    const files = stored.files.map((file) => `SELECT d_sketch FROM parquet.\`${file}\``);
+    const [row] = await spark.sql(`SELECT tuple_union_agg_double(d_sketch) AS d_sketch
+      FROM (${[`SELECT d_sketch FROM (${theirs})`, ...files].join(' UNION ALL ')})`);
+    expect(sketchHex(factory.deserialize(row.d_sketch))).toBe(both);
+  });
+
+  it('empty, single and exact sketches of text ids pass both ways', async () => {
+    const ours = [0, 1, 3].map((size) => sketchHex(tuple().from(range(0, size).map((id) => [id, id - 1]))));
+    const columns = [0, 1, 3].map(
+      (size, index) => `tuple_union_double(X'${ours[index]}', X'${ours[0]}') AS back${size},
+        tuple_sketch_agg_double(CAST(id AS string), IF(id < ${size}, id - 1D, NULL)) AS own${size}`,
+    );
+    const [row] = await spark.sql(`SELECT ${columns} FROM range(3)`);
+    expect(Object.values(row).map((text) => sketchHex(deserialize(text)))).toEqual(ours.flatMap((hex) => [hex, hex]));
+  });
 });
 
 it("follows the manual's recipes from Spark and back", async () => {

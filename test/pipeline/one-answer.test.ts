@@ -1,7 +1,17 @@
 import { describe, expect, it } from 'vitest';
 import { run } from '../../lib/drivers/local/run.js';
 import { seededRandom } from '../support/random.js';
-import { csv, EVENT_HEADER, EVENT_JOB, jobOver, randomEvents, runHere, storedRows } from './support.js';
+import { csv, EVENT_HEADER, jobOver, randomEvents, runHere, storedRows, EVENT_JOB as USUAL_JOB } from './support.js';
+
+const EVENT_JOB = {
+  ...USUAL_JOB,
+  derive: { cents: 'amount * 100' },
+  metrics: {
+    ...USUAL_JOB.metrics,
+    visits: { type: 'tuple', column: 'user', lgK: 4 },
+    spend: { type: 'tuple', column: 'user', value: 'cents', lgK: 6 },
+  },
+};
 
 const asJsonLines = (events) =>
   events

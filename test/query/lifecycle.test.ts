@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { addDays } from '../../lib/common/days.js';
+import { compact, count } from '../../lib/index.js';
 import { frequency } from '../../lib/query/frequency.js';
 import { growth } from '../../lib/query/growth.js';
 import { STAGES } from '../../lib/query/ids/lifecycle.js';
@@ -154,6 +155,44 @@ describe('over a seeded history, while sketches are exact', () => {
       ['2025-12-31', LAST].map(async (to) => (await query(job, { ...options, to })).rows[0]),
     );
     expect(rows).toEqual(soFar.map((row, index) => ({ year: String(2025 + index), ...row })));
+  });
+
+  it('segments give the same answers, whichever weeks they were cut in', async () => {
+    const fields = {
+      time: { column: 'day' },
+      dimensions: [],
+      metrics: { users: { type: 'tuple', column: 'user', lgK: 4 } },
+    };
+    const own = jobOver({}, { ...fields, input: { path: job.input.path } });
+    await runHere(own);
+    const answers = async () => {
+      const all = [];
+      for (const weekStart of Object.keys(SHIFTS)) {
+        const scope = { weekStart, from: '2026-01-14' };
+        all.push(await growth(own, scope), await retention(own, { ...scope, by: 'week', new: true }));
+        all.push(await query(own, { ...scope, by: ['week'], cumulative: true, sketches: true }));
+      }
+      return {
+        rows: all.map(({ rows }) => rows),
+        segments: all.filter(({ explanation }) => explanation.segments > 0).length,
+      };
+    };
+    const { rows, segments } = await answers();
+    expect(segments).toBe(0);
+    for (const weekStart of ['monday', 'sunday']) {
+      await compact({ ...own, weekStart }, { workers: 1 });
+      expect(await answers()).toEqual({ rows, segments: 9 });
+    }
+  });
+
+  it('count takes quarter and year for periods, unless they are columns', async () => {
+    const options = { id: 'user', time: 'day', workers: 1 };
+    const { rows } = await count(job.input.path, { ...options, by: ['year', 'quarter'] });
+    expect(cellsOf(rows, ['year', 'quarter']).join(' ')).toBe('2025,2025-Q4 2026,2026-Q1 2026,2026-Q2');
+    const hidden = await count(job.input.path, { ...options, by: ['year'], derive: { year: 'amount % 2' } });
+    expect(cellsOf(hidden.rows, ['year']).join(' ')).toBe('0 1');
+    const weekly = await count(job.input.path, { ...options, by: ['week'], weekStart: 'sunday' });
+    expect(weekly.rows[0].week).toBe('2025-11-16');
   });
 
   it('says what "new" means only for the first periods', async () => {

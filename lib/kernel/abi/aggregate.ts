@@ -69,6 +69,8 @@ export enum RowFault {
   NotUtf8 = 7,
   ValueTooLong = 8,
   TooManyKeys = 9,
+  NotWhole = 10,
+  NumberTooLarge = 11,
 }
 
 /**

@@ -10,6 +10,13 @@ export const DEFAULT_SEED = 9001;
 /** PostgreSQL's cutoff code for "stay explicit while that is no larger than the registers". */
 export const AUTOMATIC_CUTOFF = 63;
 
+/** The third byte of a tuple sketch, and the size of an entry that the kernel writes: a hash, an f64 and a mode. */
+export const TUPLE_FAMILY = 9;
+export const TUPLE_ENTRY_BYTES = 17;
+
+/** A double holds every whole number up to this, and so a tuple sketch does. */
+export const MAX_WHOLE = 9007199254740991;
+
 export enum SketchKind {
   Theta = 0,
   Hll = 1,
@@ -18,6 +25,7 @@ export enum SketchKind {
   Sum = 4,
   Min = 5,
   Max = 6,
+  Tuple = 7,
 }
 
 /** Why serialised bytes were not merged. The slot is unchanged after any of these. */
@@ -37,4 +45,8 @@ export enum SketchFault {
   Undefined = 12,
   NarrowRegisters = 13,
   Overflow = 14,
+  UnexpectedTuple = 15,
+  UnknownSummary = 16,
+  NotSummed = 17,
+  NotWhole = 18,
 }

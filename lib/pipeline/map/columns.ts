@@ -50,6 +50,11 @@ export function readingOf(metric: Metric): Reading {
   return { place: `metrics.${metric.name}`, name: metric.column, use, where: metric.where };
 }
 
+/** It needs no `where`: a value is read only beside an id. */
+export function valueReadingOf({ name, value }: Metric): Reading {
+  return { place: `metrics.${name}.value`, name: value, use: 'number' };
+}
+
 export function timeReadingOf({ time }: Job): Reading {
   return { place: 'time.column', name: time?.column, use: 'time' };
 }
@@ -60,6 +65,7 @@ function readingsOf(job: Job): Reading[] {
     timeReadingOf(job),
     ...dimensions.map(({ column }, index): Reading => ({ place: `dimensions[${index}]`, name: column, use: 'text' })),
     ...metrics.map(readingOf),
+    ...metrics.map(valueReadingOf),
   ];
 }
 

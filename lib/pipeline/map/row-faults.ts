@@ -12,6 +12,13 @@ const CAUSES: Partial<Record<RowFault, string>> = {
   [RowFault.NotUtf8]: 'value is not text',
   [RowFault.ValueTooLong]: `value is longer than ${MAX_VALUE_BYTES} bytes`,
   [RowFault.TooManyKeys]: `more than ${MAX_KEYS_PER_ROW} combinations of dimension values`,
+  [RowFault.NotWhole]: 'value is not a whole number',
+  [RowFault.NumberTooLarge]: 'value is past 2^53 - 1',
+};
+
+const ADVICE: Partial<Record<RowFault, string>> = {
+  [RowFault.NotWhole]: 'Derive a whole one, as in "derive": {"cents": "round(price * 100)"}.',
+  [RowFault.NumberTooLarge]: 'Derive it in a larger unit, as in "derive": {"millis": "round(nanos / 1000000)"}.',
 };
 
 /** Says why the kernel did not count a row of the batch at `cells`. */
@@ -32,7 +39,7 @@ export function describeRowFault(
   const { cause, advice, fatal }: ValueFaultDescription =
     fault === RowFault.Value
       ? describeValueFault(kernel.rowFaultDetail(row))
-      : { cause: CAUSES[fault] ?? '', fatal: false };
+      : { cause: CAUSES[fault] ?? '', advice: ADVICE[fault], fatal: false };
   const text = cellValue(engine, cells, column, row);
   const found = `${name} ${text === null ? 'is empty' : `holds ${quote(String(text))}`}.`;
   return { cause, detail: advice === undefined ? found : `${found} ${advice}`, fatal };

@@ -3,7 +3,7 @@ import { NO_COLUMN, Splitter } from '../../kernel/abi/aggregate.js';
 import { type Engine, startEngine } from '../../kernel/engine.js';
 import { kindOf } from '../../metrics/index.js';
 import { specArguments } from '../../sketches/spec.js';
-import { type BatchColumns, type Reading, readingOf } from '../map/columns.js';
+import { type BatchColumns, type Reading, readingOf, valueReadingOf } from '../map/columns.js';
 
 /** WebAssembly memory never shrinks and is freed late, so a thread's tasks take turns with one engine. */
 let idle: Engine | undefined;
@@ -17,7 +17,7 @@ function describeJob(engine: Engine, job: Job, columns: BatchColumns | undefined
   for (const metric of metrics) {
     const kind = kindOf(metric);
     const spec = kernel.newSpec(...specArguments(kind.spec(metric)));
-    kernel.addMetric(spec, kind.feed(metric), kind.stores, indexOf(readingOf(metric)));
+    kernel.addMetric(spec, kind.feed(metric), kind.stores, indexOf(readingOf(metric)), indexOf(valueReadingOf(metric)));
   }
   for (const { column, split } of dimensions) {
     const splitter = split === undefined ? Splitter.None : split === 'words' ? Splitter.Words : Splitter.Separator;

@@ -1,6 +1,13 @@
 import { quote, UsageError } from '../../common/errors.js';
 import type { Schema } from '../../job/schema.js';
-import { DEFAULT_DISTINCT_TYPE, hashingOf, isDistinct, keepsIds, type Metric } from '../../metrics/index.js';
+import {
+  DEFAULT_DISTINCT_TYPE,
+  hashingOf,
+  isDistinct,
+  keepsIds,
+  type Metric,
+  withoutNumbers,
+} from '../../metrics/index.js';
 import type { Lane } from '../merge/spec.js';
 import { distinctMetricNamed, filterOver, metricNamed } from '../names.js';
 import type { QueryOptions } from '../options.js';
@@ -17,7 +24,10 @@ export function measuresOf(schema: Schema, options: QueryOptions): { measures: M
   if (options.expr !== undefined || options.sets?.length) return setMeasures(schema, options);
   const asked = [...new Set(options.metrics)].map((name) => metricNamed(schema, name));
   const metrics = asked.length > 0 ? asked : schema.metrics;
-  return { measures: metrics.map((metric) => ({ name: metric.name, lanes: [{ metric }] })), warnings: [] };
+  return {
+    measures: metrics.map((metric) => ({ name: metric.name, lanes: [{ metric, withNumbers: options.sketches }] })),
+    warnings: [],
+  };
 }
 
 /** Why these metrics cannot go through the expression, or undefined if they can. */
@@ -64,7 +74,7 @@ function setMeasures(schema: Schema, options: QueryOptions): { measures: Measure
     const lanes = sets.map(({ own, filter }) => ({ metric: own ?? metric, filter }));
     const obstacle = obstacleTo(
       expression,
-      lanes.map((lane) => lane.metric),
+      lanes.map((lane) => withoutNumbers(lane.metric)),
     );
     if (obstacle && asked.length > 0) throw new UsageError(`--expr: ${obstacle}`);
     if (obstacle) warnings.push(`The metric ${quote(metric.name)} is left out: ${obstacle}`);

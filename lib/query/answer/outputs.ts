@@ -2,7 +2,7 @@
 
 import { quote, UsageError } from '../../common/errors.js';
 import type { Cell, Column } from '../../common/table.js';
-import { kindOf, type Metric } from '../../metrics/index.js';
+import { kindOf, type Metric, repeatsHarm } from '../../metrics/index.js';
 import type { ValueKind } from '../../metrics/kind.js';
 import type { Estimate } from '../../sketches/estimate.js';
 import type { Finished, FinishedLane } from '../merge/finished.js';
@@ -34,26 +34,30 @@ export function outputsOf(measures: readonly Measure[], plan: Plan, sketches: bo
     const [first] = stored;
     if (!first) return [];
     const metric = { ...first, name };
-    if (expression) return distinctOutput(metric, sketches, finishSets(expression, stored, lane, sketches));
+    if (expression) return distinctOutput(metric, sketches, plan, finishSets(expression, stored, lane, sketches));
     const kind = kindOf(metric);
     if (kind.sets === 'none') return valueOutput(metric, kind, lane, plan);
-    return distinctOutput(metric, sketches, (states, group) => ({
+    return distinctOutput(metric, sketches, plan, (states, group) => ({
       size: states[lane]?.estimate(group),
       bytes: sketches ? states[lane]?.bytes(group) : undefined,
     }));
   });
 }
 
-function distinctOutput(metric: Metric, sketches: boolean, finish: Finish): Output {
+function distinctOutput(metric: Metric, sketches: boolean, plan: Plan, finish: Finish): Output {
+  const warnings: string[] = [];
   const sketchColumn: Column = { name: `${metric.name}_sketch`, kind: kindOf(metric).columnKind };
   return {
     metric,
     columns: [...estimateColumns(metric.name), ...(sketches ? [sketchColumn] : [])],
-    warnings: [],
-    append(cells, { lanes }, group) {
+    warnings,
+    append(cells, { lanes, repeats }, group) {
       const { size, bytes } = finish(lanes, group);
       cells.push(...estimateCells(size));
-      if (sketches) cells.push(bytes ?? null);
+      if (!sketches) return;
+      const isWithheld = repeatsHarm(metric) && repeats(group);
+      if (isWithheld) warnings[0] ??= repeatWarning(`The sketch of ${quote(metric.name)}`, plan);
+      cells.push(isWithheld ? null : (bytes ?? null));
     },
     ofNothing: () => [0, 0, 0, ...(sketches ? [emptyBytes(metric)] : [])],
   };
@@ -73,13 +77,18 @@ function finishSets(expression: SetExpression, stored: Metric[], firstLane: numb
   };
 }
 
-function valueOutput(metric: Metric, kind: ValueKind, lane: number, { choices }: Plan): Output {
-  const { name } = metric;
+export function repeatWarning(subject: string, { choices }: Plan): string {
   const repeating = [...new Set(choices.flatMap((choice) => choice.repeating))];
-  const warning =
-    `The metric ${quote(name)} is null where one event can have several values of ` +
+  return (
+    `${subject} is null where one event can have several values of ` +
     `${repeating.map(quote).join(' and ')} and would count once for each. ` +
-    'Group by that, filter it to one value, or store a roll-up without it.';
+    'Group by that, filter it to one value, or store a roll-up without it.'
+  );
+}
+
+function valueOutput(metric: Metric, kind: ValueKind, lane: number, plan: Plan): Output {
+  const { name } = metric;
+  const warning = repeatWarning(`The metric ${quote(name)}`, plan);
   const warnings: string[] = [];
   return {
     metric,

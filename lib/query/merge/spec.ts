@@ -1,7 +1,7 @@
 import type { Filter } from '../../expressions/index.js';
 import type { Schema } from '../../job/schema.js';
 import { count } from '../../metrics/count.js';
-import { type Metric, stateColumn } from '../../metrics/index.js';
+import { type Metric, stateColumn, withoutNumbers } from '../../metrics/index.js';
 import type { Block } from '../../store/reader/reader.js';
 import type { Calendar } from '../calendar/periods.js';
 
@@ -18,6 +18,13 @@ export function isPeriodic(grouping: Grouping): grouping is Grouping & Calendar 
 export interface Lane {
   metric: Metric;
   filter?: Filter;
+  /** In a request: the numbers of a metric's ids are needed, and not only the ids. */
+  withNumbers?: boolean;
+}
+
+/** The metric that a lane of a request merges a stored one as. */
+export function formFor({ withNumbers }: Lane, stored: Metric): Metric {
+  return withNumbers ? stored : withoutNumbers(stored);
 }
 
 /** A lane of this reads no column, and has a value in each group where some stored row passed its filter. */

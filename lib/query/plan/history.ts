@@ -10,11 +10,12 @@ import type { Manifest } from '../../store/manifest.js';
 import type { DaySelection } from './days.js';
 
 export function originOf(part: Partial<Dimension> & Reader, schema: Schema): string {
-  const { column, split, where } = part;
+  const { column, value, split, where } = part;
   const definitions = definitionsBehind(part, schema);
   // Expressions are not cut short, since two long ones may differ only at their ends.
   return [
     column === undefined ? 'every row' : `column ${quote(column)}`,
+    value === undefined ? [] : `with the value ${quote(value)}`,
     split === undefined ? [] : `split by ${quote(split)}`,
     where === undefined ? [] : `where ${JSON.stringify(usualSpelling(where))}`,
     definitions === undefined ? [] : `derived as ${JSON.stringify(definitions)}`,

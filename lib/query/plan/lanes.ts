@@ -7,7 +7,7 @@ import type { Day } from '../../common/days.js';
 import type { Filter } from '../../expressions/index.js';
 import { commonForm, isDistinct, kindOf, type Metric, repeatsHarm } from '../../metrics/index.js';
 import type { Manifest } from '../../store/manifest.js';
-import { type Lane, type MergeSpec, WITNESS } from '../merge/spec.js';
+import { formFor, type Lane, type MergeSpec, WITNESS } from '../merge/spec.js';
 import { daysFilter } from './days.js';
 import type { GrainChoice } from './grains.js';
 
@@ -33,11 +33,14 @@ export function layOut(asked: MergeSpec, choices: readonly GrainChoice<Manifest>
     return merged.push({ metric, filter: parts.length > 1 ? { kind: 'and', parts } : parts[0] }) - 1;
   };
 
-  const lanes = asked.lanes.map(({ metric, filter }): LaneLayout => {
+  const lanes = asked.lanes.map((lane): LaneLayout => {
+    const { metric, filter } = lane;
     const stored = choices.map(({ manifest }) => manifest.schema.metrics.find(({ name }) => name === metric.name));
     const sizes = daysBySize(choices, stored);
     return {
-      parts: sizes ? sizes.map((size) => add(size.metric, filter, daysFilter(size.days))) : [add(metric, filter)],
+      parts: sizes
+        ? sizes.map((size) => add(formFor(lane, size.metric), filter, daysFilter(size.days)))
+        : [add(metric, filter)],
       presence: isDistinct(metric) && stored.includes(undefined) ? add(WITNESS, filter) : undefined,
     };
   });

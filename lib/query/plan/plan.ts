@@ -7,7 +7,7 @@ import type { CatalogEntry } from '../../store/catalog.js';
 import type { Manifest } from '../../store/manifest.js';
 import type { StoreReader } from '../../store/reader/reader.js';
 import type { QueryContext } from '../context.js';
-import type { Grouping, Lane, MergeSpec } from '../merge/spec.js';
+import { formFor, type Grouping, type Lane, type MergeSpec } from '../merge/spec.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
 import { coverageWarnings, holdsWhole, readCoverage } from './coverage.js';
 import { type DayRun, DaySelection, dayFilter } from './days.js';
@@ -75,7 +75,7 @@ export async function planMerge(
     .filter((day) => days.has(day));
 
   const history = new SchemaHistory(relevant, days);
-  const lanes = request.lanes.map((lane) => ({ ...lane, metric: history.storedMetric(lane.metric) }));
+  const lanes = request.lanes.map((lane) => ({ ...lane, metric: formFor(lane, history.storedMetric(lane.metric)) }));
   const spec: MergeSpec = { by: request.by, filter, lanes };
   for (const column of keyColumnsOf(spec)) if (column !== 'day') history.checkDimension(column);
   const choices = chooseGrains(relevant, spec);

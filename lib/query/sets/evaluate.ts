@@ -4,8 +4,8 @@ import { borrowBank } from '../../sketches/bank.js';
 import type { Estimate } from '../../sketches/estimate.js';
 import { limitsOfUnion } from '../../sketches/limits.js';
 import { difference, intersection, intersectionEstimate, union } from '../../sketches/operations.js';
-import { keepsSample } from '../../sketches/settings.js';
 import { Sketch } from '../../sketches/sketch.js';
+import { keepsSample } from '../../sketches/spec.js';
 import type { FinishedLane } from '../merge/finished.js';
 import type { SetExpression } from './expression.js';
 

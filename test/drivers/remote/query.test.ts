@@ -3,6 +3,8 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { UsageError } from '../../../lib/common/errors.js';
 import { answerOf } from '../../../lib/drivers/remote/questions/ask.js';
 import { serveQueryEvent } from '../../../lib/drivers/remote/questions/service.js';
+import { frequency } from '../../../lib/query/frequency.js';
+import { growth } from '../../../lib/query/growth.js';
 import { overlap } from '../../../lib/query/overlap.js';
 import { query } from '../../../lib/query/query.js';
 import { retention } from '../../../lib/query/retention.js';
@@ -28,9 +30,18 @@ function serve(job, event, { memoryBytes = 2 ** 30, storage = createStorage(), q
 }
 
 describe('the query function', () => {
-  const metrics = { ...JOB_FIELDS.metrics, users: { type: 'theta', column: 'user', lgK: 5 } };
+  const metrics = {
+    ...JOB_FIELDS.metrics,
+    users: { type: 'theta', column: 'user', lgK: 5 },
+    visits: { type: 'tuple', column: 'user', lgK: 5 },
+  };
   const files = filesOf(randomEvents(seededRandom(1), 1500, 400));
-  const job = jobOver(files, { input: { path: 'in/{date}.jsonl' }, ...JOB_FIELDS, metrics });
+  const job = jobOver(files, {
+    input: { path: 'in/{date}.jsonl' },
+    ...JOB_FIELDS,
+    time: { column: 'ts', weekStart: 'sunday' },
+    metrics,
+  });
   beforeAll(() => runHere(job, RANGE));
 
   it('gives the local answers to random queries when it fans out', async () => {
@@ -58,10 +69,16 @@ describe('the query function', () => {
   it.each([
     ['overlap', overlap, { by: 'token' }],
     ['retention', retention, { by: 'week' }],
+    ['retention', retention, { by: 'week', new: true, return: "country = 'FR'", weekStart: 'saturday' }],
+    ['growth', growth, { by: ['country', 'week'] }],
+    ['frequency', frequency, { by: ['token'], atLeast: [2] }],
+    ['frequency', frequency, { metric: 'users' }],
   ])('answers %s with and without helpers', async (command, local, options) => {
     const { rows } = await local(job, options);
     expect(await serve(job, { command, options })).toMatchObject({ rows, explanation: { helpers: 0 } });
-    expect(await serve(job, { command, options, splitBytes: 1 })).toMatchObject({ rows, explanation: { helpers: 19 } });
+    const shared = await serve(job, { command, options, splitBytes: 1 });
+    expect(shared.rows).toEqual(rows);
+    expect(shared.explanation.helpers).toBeGreaterThan(18);
   });
 
   it.each([1, 2, 10])('gives them in an account that allows %d functions', async (quota) => {

@@ -5,7 +5,7 @@ import { AMOUNT_BYTES, CELL_BYTES, CellKind } from '../../abi/cells';
 import { ValueFault } from '../../abi/values';
 import { dictionaryOf } from '../expressions/dictionaries';
 import { SHORT_VALUE_BYTES } from '../grains/short-keys';
-import { hashTextIds } from '../kinds/rows';
+import { hashTextIds, prepareValues } from '../kinds/rows';
 import { tokenOfBytes } from '../kinds/slot';
 import { cellAddress, cellKind, cellLength, cellPointer, isNull, itemCount, itemOf } from '../rows/cells';
 import { isUtf8 } from '../scan/encoding';
@@ -163,7 +163,10 @@ export function checkRows(rowCount: i32): f64 {
   for (let index = 0; index < metricCount; index++) {
     const metric = metricAt(index);
     metric.roundedAmounts = 0;
-    if (metric.column !== NO_COLUMN && metric.source === metric) readMetric(metric, rowCount);
+    if (metric.column !== NO_COLUMN && metric.source === metric) {
+      readMetric(metric, rowCount);
+      if (prepareValues(metric, rowCount)) sawEmpty = true;
+    }
     roundedAmounts += metric.source.roundedAmounts;
   }
   return roundedAmounts;

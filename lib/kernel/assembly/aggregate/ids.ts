@@ -31,7 +31,7 @@ function refuse(cause: RowFault, detail: i32 = 0): bool {
 }
 
 /** Stores the item's token at `out`, if it has one. */
-function hashId(metric: Metric, item: u64, out: usize): bool {
+export function hashId(metric: Metric, item: u64, out: usize): bool {
   if (isNull(item)) return refuse(RowFault.None);
   let bytes = cellPointer(item);
   let length = <usize>cellLength(item);
@@ -51,6 +51,11 @@ function hashId(metric: Metric, item: u64, out: usize): bool {
   return true;
 }
 
+// @inline
+export function readsSketches(metric: Metric): bool {
+  return metric.feed === Feed.Sketches;
+}
+
 function trySketch(metric: Metric, item: u64): bool {
   if (isNull(item)) return refuse(RowFault.None);
   const outcome = mergeEncoded(metric.spec, TRIAL_SLOT, cellPointer(item), cellLength(item));
@@ -60,7 +65,7 @@ function trySketch(metric: Metric, item: u64): bool {
 
 /** Sets the row's fault if any item is wrong. */
 export function prepareIds(metric: Metric, cell: u64, row: i32): Reading {
-  const isSketch = metric.feed === Feed.Sketches;
+  const isSketch = readsSketches(metric);
   let found = false;
   if (cellKind(cell) === CellKind.List) metric.traits |= listTraits(cell);
   for (let index = 0; index < itemCount(cell); index++) {
@@ -76,7 +81,7 @@ export function prepareIds(metric: Metric, cell: u64, row: i32): Reading {
 export function addItems(metric: Metric, slot: usize, cell: u64): void {
   for (let index = 0; index < itemCount(cell); index++) {
     const item = itemOf(cell, index);
-    if (metric.feed !== Feed.Sketches) {
+    if (!readsSketches(metric)) {
       if (hashId(metric, item, TOKEN)) addToken(metric.spec, slot, load<u64>(TOKEN));
     } else if (!isNull(item)) {
       mergeEncoded(metric.spec, slot, cellPointer(item), cellLength(item));

@@ -30,6 +30,8 @@ export class Metric {
   feed: Feed = Feed.Count;
   form: StoredForm = StoredForm.Count;
   column: i32 = NO_COLUMN;
+  /** Of the number that goes with each id. */
+  valueColumn: i32 = NO_COLUMN;
   /** Counted rows whose cell was null. */
   emptyValues: f64 = 0;
   /** ColumnTrait bits. */
@@ -38,7 +40,7 @@ export class Metric {
   roundedAmounts: f64 = 0;
   /** The first metric that makes the same of each row, which may be this one. The two arrays below are its own. */
   source: Metric = changetype<Metric>(0);
-  /** For each row of the batch, AMOUNT_BYTES: its amount, or its id's token. */
+  /** For each row of the batch, AMOUNT_BYTES: its amount, or its id's token and any number that goes with it. */
   prepared: usize = 0;
   /** For each row of the batch, one byte. */
   readings: usize = 0;
@@ -138,7 +140,7 @@ function readAlike(a: Metric, b: Metric): bool {
 }
 
 /** Takes over `spec`. */
-export function addMetric(spec: usize, feed: Feed, form: StoredForm, column: i32): void {
+export function addMetric(spec: usize, feed: Feed, form: StoredForm, column: i32, valueColumn: i32): void {
   const place = METRICS + <usize>metricCount * sizeof<usize>();
   if (load<usize>(place) === 0) store<Metric>(place, new Metric());
   const metric = load<Metric>(place);
@@ -146,6 +148,7 @@ export function addMetric(spec: usize, feed: Feed, form: StoredForm, column: i32
   metric.feed = feed;
   metric.form = form;
   metric.column = column;
+  metric.valueColumn = valueColumn;
   metric.emptyValues = 0;
   metric.traits = 0;
   let first = 0;

@@ -3,6 +3,8 @@ import { NO_COLUMN } from '../../abi/aggregate';
 import { ITEM_ROW_OFFSET, LOG_ITEM_BYTES } from '../grains/log';
 import { addAmount, addCount } from '../kinds/additive';
 import { addToken, expectTokens } from '../kinds/parts/distinct';
+import { blockOf } from '../kinds/parts/state';
+import { addTally, growTallies } from '../kinds/parts/tallies';
 import { Metric, Reading } from './job';
 
 /** The metric's part of an item's row: its Reading, and one byte on, what was prepared. */
@@ -22,6 +24,14 @@ export function replayIds(metric: Metric, slot: usize, start: usize, end: usize)
   for (let item = start; item < end; item += LOG_ITEM_BYTES) {
     const logged = loggedAt(metric, item);
     if (isReady(logged)) addToken(metric.spec, slot, load<u64>(logged, 1));
+  }
+}
+
+export function replayTallies(metric: Metric, slot: usize, start: usize, end: usize): void {
+  if (blockOf(slot) === 0) growTallies(metric.spec, slot, <u32>((end - start) / LOG_ITEM_BYTES));
+  for (let item = start; item < end; item += LOG_ITEM_BYTES) {
+    const logged = loggedAt(metric, item);
+    if (isReady(logged)) addTally(metric.spec, slot, logged + 1);
   }
 }
 

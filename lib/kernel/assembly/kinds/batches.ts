@@ -2,12 +2,30 @@
 import { SketchKind } from '../../abi/sketches';
 import { textCell } from '../rows/cells';
 import { readAmount } from '../values/amount';
-import { addToken, addTokens, settle, tokenOfBytes, tokenOfHash } from './parts/distinct';
+import { addToken, addTokens, tokenOfBytes, tokenOfHash } from './parts/distinct';
 import { murmurOfWord } from './parts/murmur';
 import { raiseByCoupon } from './parts/registers';
 import { kindOf, seedOf } from './parts/spec';
 import { blockOf, countOf, hasRegisters, highestOf, registerLgK, tokensOf } from './parts/state';
+import { addTally, NUMBER, TALLY_BYTES, talliesOf } from './parts/tallies';
+import { settleSlot } from './slot';
 import { thetaFraction } from './theta';
+
+const TALLY = memory.data(<i32>TALLY_BYTES, 16);
+
+/** The f64 that goes with the next id that a tuple slot is given, and after it those of the later ids. */
+let nextNumber: usize = 0;
+
+export function useNumbers(numbers: usize): void {
+  nextNumber = numbers;
+}
+
+function addNumbered(spec: usize, slot: usize, token: u64): void {
+  store<u64>(TALLY, token);
+  store<f64>(TALLY, load<f64>(nextNumber), NUMBER);
+  nextNumber += sizeof<f64>();
+  addTally(spec, slot, TALLY);
+}
 
 /** Adds `count` integers, and may overwrite them. Each is a u64, of which pg-hll may hash only `width` bytes. */
 export function addIntegers(spec: usize, slot: usize, ids: usize, count: u32, width: u32): void {
@@ -30,6 +48,10 @@ export function addIntegers(spec: usize, slot: usize, ids: usize, count: u32, wi
       kept += <usize>(token <= highest) * sizeof<u64>();
     }
     addTokens(spec, slot, ids, <u32>((kept - ids) / sizeof<u64>()));
+  } else if (kind === SketchKind.Tuple) {
+    for (let id = ids; id < end; id += sizeof<u64>()) {
+      addNumbered(spec, slot, tokenOfHash(kind, murmurOfWord(load<u64>(id), width, seed)));
+    }
   } else {
     const idMask = u64.MAX_VALUE >> (64 - 8 * width);
     for (let id = ids; id < end; id += sizeof<u64>()) {
@@ -43,7 +65,9 @@ export function addIds(spec: usize, slot: usize, ids: usize, count: u32, lengths
   let id = ids;
   for (let index: u32 = 0; index < count; index++) {
     const length = load<usize>(lengths + index * 4);
-    addToken(spec, slot, tokenOfBytes(spec, id, length));
+    const token = tokenOfBytes(spec, id, length);
+    if (kindOf(spec) === SketchKind.Tuple) addNumbered(spec, slot, token);
+    else addToken(spec, slot, token);
     id += length;
   }
 }
@@ -53,11 +77,11 @@ export function admittedHighBits(spec: usize, slot: usize): i32 {
   return <i32>(highestOf(spec, slot) >> 32);
 }
 
-/** Describes a Theta slot at `out`: theta as an f64 from 0 to 1, then the address and number of its hashes as u32. */
+/** Describes a sample at `out`: theta as an f64 from 0 to 1, then the address and number of its entries as u32. */
 export function describeSample(spec: usize, slot: usize, out: usize): void {
-  settle(spec, slot);
+  settleSlot(spec, slot);
   store<f64>(out, thetaFraction(spec, slot));
-  store<usize>(out, tokensOf(slot), 8);
+  store<usize>(out, kindOf(spec) === SketchKind.Tuple ? talliesOf(slot) : tokensOf(slot), 8);
   store<u32>(out, countOf(slot), 12);
 }
 

@@ -1,8 +1,9 @@
 // The aggregator's one dispatch on a metric's kind, made once for many rows. Each loop is inlined for a constant kind.
 import { SketchKind } from '../../abi/sketches';
 import { Metric, metricAt, metricCount } from '../aggregate/job';
+import { prepareNumbers, updateTallies } from '../aggregate/numbered-ids';
 import { CACHED_SKETCHES, prefetchSketches } from '../aggregate/prefetch';
-import { replayAmounts, replayCounts, replayIds } from '../aggregate/replay';
+import { replayAmounts, replayCounts, replayIds, replayTallies } from '../aggregate/replay';
 import { hashTextIdsAs } from '../aggregate/text-ids';
 import {
   checkBudget,
@@ -31,6 +32,7 @@ function updateHllQuickly(index: i32, end: usize): usize {
 export function hashTextIds(metric: Metric, rowCount: i32): bool {
   switch (kindOf(metric.spec)) {
     case SketchKind.Theta:
+    case SketchKind.Tuple:
       return hashTextIdsAs(SketchKind.Theta, metric, rowCount);
     case SketchKind.Hll:
       return hashForHll(metric, rowCount);
@@ -38,6 +40,11 @@ export function hashTextIds(metric: Metric, rowCount: i32): bool {
       return hashTextIdsAs(SketchKind.PgHll, metric, rowCount);
   }
   return unreachable();
+}
+
+/** Adds to what was prepared from a metric's first column. Returns whether that left some row empty. */
+export function prepareValues(metric: Metric, rowCount: i32): bool {
+  return kindOf(metric.spec) === SketchKind.Tuple && prepareNumbers(metric, rowCount);
 }
 
 function updateMetric(index: i32, end: usize): void {
@@ -50,6 +57,9 @@ function updateMetric(index: i32, end: usize): void {
       return;
     case SketchKind.PgHll:
       updatePutOff(index, updateQuicklyAs(SketchKind.PgHll, index, end));
+      return;
+    case SketchKind.Tuple:
+      updateTallies(index, end);
       return;
     case SketchKind.Count:
       updateCounts(index, end);
@@ -80,6 +90,9 @@ export function replayRows(entry: usize, start: usize, end: usize): void {
       case SketchKind.Hll:
       case SketchKind.PgHll:
         replayIds(metric, slot, start, end);
+        break;
+      case SketchKind.Tuple:
+        replayTallies(metric, slot, start, end);
         break;
       case SketchKind.Count:
         replayCounts(metric, slot, start, end);

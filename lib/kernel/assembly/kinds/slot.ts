@@ -1,13 +1,15 @@
 // Everything that the rest of the kernel does with a slot: one key's state for one metric. Each kind is one case.
 import { AMOUNT_BYTES } from '../../abi/cells';
-import { SketchFault, SketchKind, SLOT_BYTES } from '../../abi/sketches';
+import { SketchFault, SketchKind, SLOT_BYTES, TUPLE_FAMILY } from '../../abi/sketches';
 import { isAdditive, mergeAdditive, writeAdditive } from './additive';
 import { estimateHll, estimateWrittenHll, HLL_FAMILY, hllBytesAtMost, mergeHll, writeHll } from './hll';
 import { settle } from './parts/distinct';
-import { kindOf } from './parts/spec';
+import { keepsSample, kindOf } from './parts/spec';
 import { releaseState } from './parts/state';
+import { settleTallies } from './parts/tallies';
 import { estimatePgHll, estimateWrittenPgHll, mergePgHll, pgHllBytesAtMost, startsPgHll, writePgHll } from './pg-hll';
 import { estimateTheta, estimateWrittenTheta, isThetaFamily, mergeTheta, thetaBytesAtMost, writeTheta } from './theta';
+import { mergeTuple, tupleBytesAtMost, writeTuple } from './tuple';
 
 export { SLOT_BYTES } from '../../abi/sketches';
 export { addToken, tokenOfBytes } from './parts/distinct';
@@ -24,6 +26,7 @@ export function detectKind(pointer: usize, length: usize): i32 {
   if (startsPgHll(load<u8>(pointer))) return SketchKind.PgHll;
   const family: i32 = load<u8>(pointer, FAMILY);
   if (family === HLL_FAMILY) return SketchKind.Hll;
+  if (family === TUPLE_FAMILY) return SketchKind.Tuple;
   return isThetaFamily(family) ? SketchKind.Theta : NO_KIND;
 }
 
@@ -31,6 +34,13 @@ export function detectKind(pointer: usize, length: usize): i32 {
 // @inline
 export function holdsBlock(spec: usize): bool {
   return !isAdditive(kindOf(spec));
+}
+
+/** For a distinct count. */
+// @inline
+export function settleSlot(spec: usize, slot: usize): void {
+  if (kindOf(spec) === SketchKind.Tuple) settleTallies(spec, slot);
+  else settle(spec, slot);
 }
 
 /** Validates and merges. Returns a SketchFault. Reads up to 16 bytes past the end. */
@@ -44,6 +54,8 @@ export function mergeSerialized(spec: usize, slot: usize, pointer: usize, length
       return kind === SketchKind.Hll ? mergeHll(spec, slot, pointer, length) : SketchFault.UnexpectedHll;
     case SketchKind.PgHll:
       return kind === SketchKind.PgHll ? mergePgHll(spec, slot, pointer, length) : SketchFault.UnexpectedPgHll;
+    case SketchKind.Tuple:
+      return keepsSample(kind) ? mergeTuple(spec, slot, pointer, length) : SketchFault.UnexpectedTuple;
   }
   return SketchFault.NotASketch;
 }
@@ -51,7 +63,7 @@ export function mergeSerialized(spec: usize, slot: usize, pointer: usize, length
 /** The most bytes that `serialize` writes for the slot as it is now. */
 export function serializedLimit(spec: usize, slot: usize): i32 {
   if (isAdditive(kindOf(spec))) return AMOUNT_BYTES;
-  settle(spec, slot);
+  settleSlot(spec, slot);
   switch (kindOf(spec)) {
     case SketchKind.Theta:
       return <i32>thetaBytesAtMost(slot);
@@ -59,6 +71,8 @@ export function serializedLimit(spec: usize, slot: usize): i32 {
       return <i32>hllBytesAtMost(slot);
     case SketchKind.PgHll:
       return <i32>pgHllBytesAtMost(slot);
+    case SketchKind.Tuple:
+      return <i32>tupleBytesAtMost(slot);
   }
   return unreachable();
 }
@@ -66,7 +80,7 @@ export function serializedLimit(spec: usize, slot: usize): i32 {
 /** Writes bytes that depend on the set of values alone, and returns their length. */
 export function serialize(spec: usize, slot: usize, out: usize): i32 {
   if (isAdditive(kindOf(spec))) return <i32>writeAdditive(spec, slot, out);
-  settle(spec, slot);
+  settleSlot(spec, slot);
   switch (kindOf(spec)) {
     case SketchKind.Theta:
       return <i32>writeTheta(spec, slot, out);
@@ -74,15 +88,18 @@ export function serialize(spec: usize, slot: usize, out: usize): i32 {
       return <i32>writeHll(spec, slot, out);
     case SketchKind.PgHll:
       return <i32>writePgHll(spec, slot, out);
+    case SketchKind.Tuple:
+      return <i32>writeTuple(spec, slot, out);
   }
   return unreachable();
 }
 
 /** For a distinct count: writes the estimate, the lower bound and the upper bound, as f64. */
 export function estimate(spec: usize, slot: usize, deviations: i32, out: usize): void {
-  settle(spec, slot);
+  settleSlot(spec, slot);
   switch (kindOf(spec)) {
     case SketchKind.Theta:
+    case SketchKind.Tuple:
       estimateTheta(spec, slot, deviations, out);
       return;
     case SketchKind.Hll:
@@ -99,6 +116,7 @@ export function estimate(spec: usize, slot: usize, deviations: i32, out: usize):
 export function estimateWritten(spec: usize, pointer: usize, length: usize, deviations: i32, out: usize): void {
   switch (kindOf(spec)) {
     case SketchKind.Theta:
+    case SketchKind.Tuple:
       estimateWrittenTheta(pointer, deviations, out);
       return;
     case SketchKind.Hll:

@@ -15,28 +15,28 @@ import { seedHashOf } from './parts/spec';
 import { countOf, MAX_THETA, tokensOf } from './parts/state';
 
 const THETA_FAMILY = 3;
-const HEADER_BYTES: usize = 24;
+export const HEADER_BYTES: usize = 24;
 
-const VERSION = 1;
-const FAMILY = 2;
+export const VERSION = 1;
+export const FAMILY = 2;
 const GAP_BITS = 3;
 const COUNT_BYTES = 4;
-const FLAGS = 5;
-const SEED_HASH = 6;
-const COUNT = 8;
-const THETA = 16;
+export const FLAGS = 5;
+export const SEED_HASH = 6;
+export const COUNT = 8;
+export const THETA = 16;
 const PACKED_THETA = 8;
 
-const WORD_BYTES: u32 = 8;
+export const WORD_BYTES: u32 = 8;
 const PREAMBLE_MASK = 0x3f;
-const WRITTEN_VERSION = 3;
+export const WRITTEN_VERSION = 3;
 const PACKED_VERSION = 4;
 /** Even 2^26 hashes are about 2^37 apart. Refusing narrow gaps keeps a small input from unpacking into a huge one. */
 const MIN_GAP_BITS: u32 = 8;
 
-const BIG_ENDIAN = 1;
+export const BIG_ENDIAN = 1;
 const READ_ONLY = 2;
-const EMPTY = 4;
+export const EMPTY = 4;
 const COMPACT = 8;
 const ORDERED = 16;
 
@@ -113,8 +113,9 @@ export function mergeTheta(spec: usize, slot: usize, pointer: usize, length: usi
   return mergeHashes(spec, slot, pointer + words * WORD_BYTES, count, theta, ordered);
 }
 
-/** Writes a settled slot. Empty and single sketches take the C++ library's forms, which every reader accepts. */
-export function writeTheta(spec: usize, slot: usize, out: usize): usize {
+/** Returns its length. Empty and single sketches take the C++ library's forms, which every reader accepts. */
+// @inline
+export function writePreamble(spec: usize, slot: usize, out: usize): usize {
   const count = countOf(slot);
   const theta = thetaOf(spec, slot);
   const words: u32 = theta < MAX_THETA ? 3 : count > 1 ? 2 : 1;
@@ -125,8 +126,14 @@ export function writeTheta(spec: usize, slot: usize, out: usize): usize {
   store<u16>(out, seedHashOf(spec), SEED_HASH);
   if (words > 1) store<u64>(out, count, COUNT);
   if (words > 2) store<u64>(out, theta, THETA);
-  copyTokens(out + words * WORD_BYTES, tokensOf(slot), count);
-  return (words + count) * WORD_BYTES;
+  return words * WORD_BYTES;
+}
+
+/** Writes a settled slot. */
+export function writeTheta(spec: usize, slot: usize, out: usize): usize {
+  const preamble = writePreamble(spec, slot, out);
+  copyTokens(out + preamble, tokensOf(slot), countOf(slot));
+  return preamble + countOf(slot) * TOKEN_BYTES;
 }
 
 /** DataSketches numbers its Theta families from 1: two updatable ones, the compact one, and a union's state. */
@@ -144,7 +151,7 @@ export function thetaFraction(spec: usize, slot: usize): f64 {
   return <f64>(<i64>thetaOf(spec, slot)) / <f64>MAX_THETA;
 }
 
-/** For what `writeTheta` wrote, whose header says all that an estimate needs. */
+/** For what `writePreamble` wrote, which says all that an estimate needs. */
 export function estimateWrittenTheta(pointer: usize, deviations: f64, out: usize): void {
   const words = load<u8>(pointer);
   const count = words > 1 ? load<u32>(pointer, COUNT) : <u32>((load<u8>(pointer, FLAGS) & EMPTY) === 0);

@@ -1,5 +1,5 @@
 export { intersect, subtract, unite } from '../kinds/algebra';
-export { addIds, addIntegers, admittedHighBits, describeSample, parseAmount } from '../kinds/batches';
+export { addIds, addIntegers, admittedHighBits, describeSample, parseAmount, useNumbers } from '../kinds/batches';
 export { decodeText, isEncoded } from '../kinds/encoded';
 export { estimateSample } from '../kinds/parts/estimators';
 export { newSpec, setSeed } from '../kinds/parts/spec';

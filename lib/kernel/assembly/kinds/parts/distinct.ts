@@ -3,7 +3,7 @@ import { SketchKind } from '../../../abi/sketches';
 import { murmur, secondHalf } from './murmur';
 import { couponToken, foldInto, MAX_REGISTER, raiseByToken, SIGN_BIT, toRegisters } from './registers';
 import { countUpTo, tokenAt } from './sort';
-import { kindOf, lgKOf, seedOf, tokenLimitOf } from './spec';
+import { keepsSample, kindOf, lgKOf, seedOf, tokenLimitOf } from './spec';
 import {
   appendToken,
   blockOf,
@@ -31,7 +31,7 @@ const MERGE_RATIO: u32 = 4;
 export function tokenOfHash(kind: SketchKind, hash: u64): u64 {
   if (kind === SketchKind.Hll) return couponToken(hash, min<u64>(clz(secondHalf) + 1, MAX_REGISTER));
   // Theta has no hash of 0, so that one becomes a token which no slot accepts.
-  if (kind === SketchKind.Theta) return hash > 1 ? hash >> 1 : u64.MAX_VALUE;
+  if (keepsSample(kind)) return hash > 1 ? hash >> 1 : u64.MAX_VALUE;
   return hash ^ SIGN_BIT;
 }
 

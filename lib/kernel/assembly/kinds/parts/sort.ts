@@ -41,7 +41,7 @@ function insertDistinct(source: usize, count: u32, target: usize): u32 {
 }
 
 // @inline
-function bucketOf(buckets: usize, token: u64, shift: u64, scale: u64): usize {
+export function bucketOf(buckets: usize, token: u64, shift: u64, scale: u64): usize {
   return buckets + <usize>(((token >> shift) * scale) >> 32) * 4;
 }
 

@@ -21,8 +21,14 @@ export const MAX_LIST_COUPONS: u32 = 7;
 const MIN_LG_K_WITH_SET = 8;
 const MAX_LG_EXPLICIT = 24;
 
+/** Whether the kind keeps the lowest of Theta's hashes. */
+// @inline
+export function keepsSample(kind: SketchKind): bool {
+  return kind === SketchKind.Theta || kind === SketchKind.Tuple;
+}
+
 function tokenLimitFor(kind: SketchKind, lgK: i32, regwidth: i32, cutoff: i32): u32 {
-  if (kind === SketchKind.Theta) return 1 << lgK;
+  if (keepsSample(kind)) return 1 << lgK;
   if (kind === SketchKind.Hll) return lgK < MIN_LG_K_WITH_SET ? MAX_LIST_COUPONS : (3 << lgK) / 32;
   if (cutoff === AUTOMATIC_CUTOFF) return (regwidth << lgK) / 64;
   return cutoff === 0 ? 0 : 1 << min(cutoff - 1, MAX_LG_EXPLICIT);

@@ -12,7 +12,7 @@ import { SketchKind } from '../../../abi/sketches';
 import { returnBlock, takeBlock } from '../../memory/arena';
 import { mergeDistinct } from './merge';
 import { copyTokens, sortDistinct, TOKEN_BYTES } from './sort';
-import { kindOf } from './spec';
+import { keepsSample, kindOf } from './spec';
 
 const BLOCK = 0;
 const COUNT = 4;
@@ -70,7 +70,7 @@ function blockBytes(slot: usize): usize {
 // @inline
 export function highestOf(spec: usize, slot: usize): u64 {
   if (blockOf(slot) !== 0) return load<u64>(blockOf(slot));
-  return kindOf(spec) === SketchKind.Theta ? MAX_THETA - 1 : u64.MAX_VALUE;
+  return keepsSample(kindOf(spec)) ? MAX_THETA - 1 : u64.MAX_VALUE;
 }
 
 /** The slot must have a block. */
@@ -95,11 +95,22 @@ export function appendToken(slot: usize, token: u64): void {
   store<u32>(slot, count + <u32>(token <= load<u64>(block)), COUNT);
 }
 
+// @inline
+export function setCount(slot: usize, count: u32): void {
+  store<u32>(slot, count, COUNT);
+}
+
+/** False for most tokens above a sample's theta, with no visit to the block's head. */
+// @inline
+export function mayAdmit(slot: usize, token: u64): bool {
+  return (token >> TOP_SHIFT) + load<u16>(slot, DROP) <= MAX_THETA >> TOP_SHIFT;
+}
+
 /** As `appendToken`, with no visit to the block's head. Theta may keep a few tokens too many, until it settles. */
 // @inline
 export function appendRoughly(kind: SketchKind, slot: usize, token: u64): void {
   const count = countOf(slot);
-  const isKept = kind !== SketchKind.Theta || (token >> TOP_SHIFT) + load<u16>(slot, DROP) <= MAX_THETA >> TOP_SHIFT;
+  const isKept = kind !== SketchKind.Theta || mayAdmit(slot, token);
   store<u64>(blockOf(slot) + count * TOKEN_BYTES, token, TOKEN_BYTES);
   store<u32>(slot, count + <u32>isKept, COUNT);
 }
@@ -110,7 +121,7 @@ function lgWordsFor(tokens: u32): u32 {
 }
 
 // @inline
-function replaceBlock(slot: usize, block: usize, lgWords: u32): void {
+export function replaceBlock(slot: usize, block: usize, lgWords: u32): void {
   if (blockOf(slot) !== 0) returnBlock(blockOf(slot), blockBytes(slot));
   store<usize>(slot, block, BLOCK);
   store<u8>(slot, lgWords, LG_WORDS);
