@@ -125,9 +125,11 @@ export class Merge {
     const ofHelpers = (figure: 'reads' | 'bytesRead' | 'helpers'): number =>
       this.#delegated.reduce((sum, delegated) => sum + delegated[figure], 0);
     const grains = new Map<string, Explanation['grains'][number]>();
-    for (const { dimensions } of choices.map(({ grain }) => grain)) {
+    const counts = new Map<string[], number>();
+    for (const { grain } of choices) counts.set(grain.dimensions, (counts.get(grain.dimensions) ?? 0) + 1);
+    for (const [dimensions, count] of counts) {
       const name = JSON.stringify(dimensions);
-      grains.set(name, { dimensions: [...dimensions], batches: (grains.get(name)?.batches ?? 0) + 1 });
+      grains.set(name, { dimensions: [...dimensions], batches: (grains.get(name)?.batches ?? 0) + count });
     }
     return {
       grains: [...grains.values()],

@@ -20,6 +20,8 @@ export interface Coverage {
   unfinished: UnfinishedDay[];
 }
 
+const runsOfBatches = new WeakMap<readonly CatalogEntry[], DayRun[]>();
+
 export async function readCoverage(
   reader: StoreReader,
   batches: readonly CatalogEntry[],
@@ -32,10 +34,13 @@ export async function readCoverage(
     const span = spanWithoutStrays(days, addDays(undated.committedAt.slice(0, 10), STRAYS.leastGap));
     return { runs: whole ? [whole] : [], span, unfinished: [] };
   }
-  const runs = runsOf(
-    batches.map(({ batch }) => batch),
-    1,
-  );
+  const runs =
+    runsOfBatches.get(batches) ??
+    runsOf(
+      batches.map(({ batch }) => batch),
+      1,
+    );
+  runsOfBatches.set(batches, runs);
   return { runs, span: spanOf(runs), unfinished: await unfinishedDays(reader, batches, runs, matters) };
 }
 

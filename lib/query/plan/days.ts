@@ -21,17 +21,21 @@ export interface DayRun {
 export class DaySelection {
   readonly #filter: Filter;
   readonly #mayPass: (range: ValueRange) => boolean;
+  /** The verdict on every day, of a filter that names none. */
+  readonly #always: boolean | undefined;
   readonly #verdicts = new Map<Day | null, boolean>();
 
   constructor(filter: Filter) {
     const prune = compilePruner(filter);
     this.#filter = filter;
-    const always = filterColumns(filter).includes('day') ? undefined : prune(new Map());
-    this.#mayPass = (range) => always ?? prune(new Map().set('day', range));
+    this.#always = filterColumns(filter).includes('day') ? undefined : prune(new Map());
+    this.#mayPass = (range) => this.#always ?? prune(new Map().set('day', range));
   }
 
   has(day: Day | null): boolean {
-    const verdict = this.#verdicts.get(day) ?? this.#mayPass(rangeOfValue(day));
+    const known = this.#always ?? this.#verdicts.get(day);
+    if (known !== undefined) return known;
+    const verdict = this.#mayPass(rangeOfValue(day));
     this.#verdicts.set(day, verdict);
     return verdict;
   }

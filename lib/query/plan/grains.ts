@@ -1,11 +1,9 @@
 import { type Filter, rangeOfValue, type ValueRange } from '../../expressions/index.js';
-import type { Schema } from '../../job/schema.js';
 import { repeatsHarm } from '../../metrics/index.js';
 import type { DataFile, Grain, Manifest } from '../../store/manifest.js';
 import { bytesOfFiles } from '../../store/segments/manifest.js';
 import type { MergeSpec } from '../merge/spec.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
-import { schemasOf } from './history.js';
 
 /** As much of a manifest as finding the data needs. */
 export type StoredBatch = Pick<Manifest, 'schema' | 'grains' | 'multiValued'>;
@@ -29,24 +27,37 @@ export function chooseGrains<Batch extends StoredBatch>(
   spec: MergeSpec,
 ): GrainChoice<Batch>[] {
   const keyColumns = keyColumnsOf(spec);
-  const isStored =
-    ({ dimensions }: Schema) =>
-    (name: string) =>
-      dimensions.some((stored) => stored.name === name);
-  const neededIn = new Map(schemasOf(manifests).map((schema) => [schema, keyColumns.filter(isStored(schema))]));
   const adds = spec.lanes.some(({ metric }) => repeatsHarm(metric));
-  const penalty = ({ repeating }: GrainChoice) => Number(adds && repeating.length > 0);
-  const choices = manifests.map((manifest) => {
-    let best: GrainChoice<Batch> | undefined;
-    for (const grain of manifest.grains) {
-      if (!neededIn.get(manifest.schema)?.every((name) => grain.dimensions.includes(name))) continue;
-      const choice = { manifest, grain, repeating: repeatingIn(manifest, grain, spec) };
-      if (!best || (penalty(choice) - penalty(best) || bytesOfFiles(grain.files) - bytesOfFiles(best.grain.files)) < 0)
-        best = choice;
+  const choices: GrainChoice<Batch>[] = [];
+  let judged: StoredBatch | undefined;
+  let suitable: { index: number; repeating: string[] }[] = [];
+  for (const manifest of manifests) {
+    if (!judged || !isAlike(judged, manifest)) {
+      const needed = keyColumns.filter((name) => manifest.schema.dimensions.some((stored) => stored.name === name));
+      const all = manifest.grains.flatMap((grain, index) =>
+        needed.every((name) => grain.dimensions.includes(name))
+          ? { index, repeating: repeatingIn(manifest, grain, spec) }
+          : [],
+      );
+      const addingUp = adds ? all.filter(({ repeating }) => repeating.length === 0) : [];
+      [judged, suitable] = [manifest, addingUp.length > 0 ? addingUp : all];
     }
-    return best;
-  });
-  return choices.filter((choice) => choice !== undefined);
+    let best: GrainChoice<Batch> | undefined;
+    for (const { index, repeating } of suitable) {
+      const grain = manifest.grains[index] as Grain;
+      if (!best || bytesOfFiles(grain.files) < bytesOfFiles(best.grain.files)) best = { manifest, grain, repeating };
+    }
+    if (best) choices.push(best);
+  }
+  return choices;
+}
+
+/** The reader gives batches the very same objects where they are equal. */
+function isAlike(a: StoredBatch, b: StoredBatch): boolean {
+  const hasGrains =
+    a.grains.length === b.grains.length &&
+    a.grains.every((own, index) => own.dimensions === b.grains[index]?.dimensions);
+  return a.schema === b.schema && a.multiValued === b.multiValued && hasGrains;
 }
 
 export function chooseGrain(manifest: StoredBatch, spec: MergeSpec): GrainChoice | undefined {

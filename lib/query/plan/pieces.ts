@@ -93,7 +93,7 @@ class Cover {
   }
 
   async #take({ entry, batches }: LiveSegment): Promise<boolean> {
-    const own = batches.flatMap(({ batch }) => this.#choices.get(batch) ?? []);
+    const own = batches.map(({ batch }) => this.#choices.get(batch)).filter((choice) => choice !== undefined);
     const grain = commonGrain(own, this.#spec);
     if (grain === undefined) return false;
     const isTouched = this.#days.touches(entry);

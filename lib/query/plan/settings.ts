@@ -23,9 +23,11 @@ function readerOf({ name, meaningOf }: RowSetting): FormReader {
 }
 
 export function settingWarnings(manifests: readonly Manifest[], declared: Schema): string[] {
+  // Batches are named only where they differ.
+  const judged = manifests.every(({ schema }) => schema === manifests[0]?.schema) ? manifests.slice(0, 1) : manifests;
   const compare = (subject: string, changed: string, formIn: FormReader): string[] => {
     const stored = new Map<string, { text: string; batches: string[] }>();
-    for (const { schema, batch } of manifests) {
+    for (const { schema, batch } of judged) {
       const form = formIn(schema);
       if (!form) continue;
       if (!stored.has(form.meaning)) stored.set(form.meaning, { text: form.text, batches: [] });

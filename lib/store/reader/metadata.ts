@@ -18,21 +18,28 @@ export const CONCURRENT_LOOKUPS = 32;
 /** In stored bytes. */
 const CACHE_BYTES = 24 * 1024 * 1024;
 const CATALOGS_KEPT = 8;
-const SCHEMAS_KEPT = 64;
+const PARTS_KEPT = 512;
 /** Fewer manifests than this are quicker to fetch than a segment's, which has them all. */
 const FEWEST_FROM_SEGMENT = 3;
 
 const catalogs = new LRUCache<string, Catalog>({ max: CATALOGS_KEPT });
 const parsed = new LRUCache<string, object>({ maxSize: CACHE_BYTES });
-const schemas = new LRUCache<string, Manifest['schema']>({ max: SCHEMAS_KEPT });
+const sharedParts = new LRUCache<string, object>({ max: PARTS_KEPT });
 /** They go when their catalog does. */
 const manifestOfEntry = new WeakMap<CatalogEntry, Manifest>();
 
-/** Batches with equal schemas share one object, so that a question judges each schema once and not each batch. */
+function shared<Part extends object>(part: Part): Part {
+  const text = JSON.stringify(part);
+  const known = sharedParts.get(text) ?? part;
+  sharedParts.set(text, known);
+  return known as Part;
+}
+
+/** Batches share one object for each part that is equal, so that a question judges each once and not each batch. */
 function keep(entry: CatalogEntry, manifest: Manifest): Manifest {
-  const text = JSON.stringify(manifest.schema);
-  manifest.schema = schemas.get(text) ?? manifest.schema;
-  schemas.set(text, manifest.schema);
+  manifest.schema = shared(manifest.schema);
+  manifest.multiValued = shared(manifest.multiValued);
+  for (const grain of manifest.grains) grain.dimensions = shared(grain.dimensions);
   manifestOfEntry.set(entry, manifest);
   return manifest;
 }
