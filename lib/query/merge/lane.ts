@@ -30,13 +30,16 @@ export class LaneState {
     // Only the start of a large Theta sketch may be needed, so those are copied into the kernel one by one.
     const areLarge = this.#bank.holdsTheta && bytes.length > groups.length * LARGE_THETA_BYTES;
     if (!areLarge) this.#bank.load(bytes);
+    let [latest, slot] = [NO_GROUP, 0];
     for (let row = 0; row < groups.length; row++) {
       const group = groups[row] ?? NO_GROUP;
       const length = lengths[row] ?? LEFT_OUT;
       if (group === NO_GROUP || length === LEFT_OUT) continue;
       const start = starts[row] ?? 0;
-      if (areLarge) this.#bank.mergeOwnTheta(this.#slotOf(group), bytes.subarray(start, start + length));
-      else this.#bank.mergeLoaded(this.#slotOf(group), start, length);
+      if (group !== latest) slot = this.#slotOf(group);
+      latest = group;
+      if (areLarge) this.#bank.mergeOwnTheta(slot, bytes.subarray(start, start + length));
+      else this.#bank.mergeLoaded(slot, start, length);
     }
   }
 

@@ -22,6 +22,10 @@ import { DaySelection } from './days.js';
 
 /** With no more row groups than this left in a file, their own keys are as quick to ask as the file's list. */
 const FEW_ROW_GROUPS = 2;
+const FAR_ENDS = [
+  { min: '\u0001', max: '\u0002' },
+  { min: '\u{10fffe}', max: '\u{10ffff}' },
+];
 
 export interface Table {
   files: TableFile[];
@@ -91,17 +95,20 @@ export class TablePlanner {
       return this.#mayPass(known);
     };
     const columns = [...this.#keyColumns.filter((name) => keys.includes(name)), ...table.values];
+    // A filter that may pass both the lowest and the highest values, as `like '%a%'` does, rules no half of a file out.
+    const isSearchable = !FAR_ENDS.every((bounds) => mayPass([{ bounds, hasNull: false }]));
 
     const ofFile = async (file: TableFile): Promise<BlockSelection> => {
       const index = await this.#reader.fileIndex(file);
-      const groups = this.filtersKeys ? searchGroups(index.groups, mayPass) : index.groups;
+      const groups = isSearchable ? searchGroups(index.groups, mayPass) : index.groups;
       const shares = groups.length > FEW_ROW_GROUPS ? await this.#sharesPassing(file, index, keys[0]) : undefined;
       const blocks = groups.flatMap((group): SegmentBlock | [] => {
         const { rows, head, directory, end } = group;
         const share = shares?.get(group) ?? 1;
+        if (share === 0 || !(isSearchable || mayPass(group.ranges))) return [];
         const bytes = Math.ceil(head.end - head.start + share * (end - head.end));
         const place = { path: file.path, group: { head, directory, end }, leading: index.leading };
-        return share === 0 ? [] : { ...place, rows, bytes, keys, columns, day };
+        return { ...place, rows, bytes, keys, columns, day };
       });
       const rowGroups = { read: blocks.length, skipped: index.groups.length - blocks.length };
       return { blocks, files: { read: 1, skipped: 0 }, rowGroups };
