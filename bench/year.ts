@@ -8,6 +8,7 @@ import { atLeast, atMost, duration, figure, size, times } from './report.js';
 import type { Report, Section } from './section.js';
 import { serveFolder } from './year/bucket.js';
 import { DAYS, dayAt, yearJob, yearOfEvents } from './year/events.js';
+import { keywordInExplorer } from './year/explorer.js';
 import { weeklyGrowth } from './year/growth.js';
 import { checkAnswer, exactSql, KEYWORD, QUESTIONS } from './year/questions.js';
 
@@ -144,6 +145,7 @@ export const run: Section = async (bench) => {
     await backfill(job, rowsPerDay),
     await warmQuestions(job, events),
     await weeklyGrowth(job, events),
+    await keywordInExplorer(job),
     await coldQuestions(job, events, folder, bench.repeats),
   ];
 };

@@ -34,4 +34,5 @@ show('Weekly active users', [...query, '--from', '2026-03-27', '--by', 'day', '-
 show('Users who looked at laptops and at phones', [...query, ...sets, '--expr', 'a & b', '--metric', 'users']);
 show('Products with the most users in common', ['overlap', 'job.json', '--by', 'token', '--top', '5']);
 show('All of it on one page', ['report', 'job.json', '--out', 'report.html']);
-console.log(`\nOpen ${join(FOLDER, 'report.html')} in a browser.`);
+console.log(`\nOpen ${join(FOLDER, 'report.html')} in a browser. Or ask your own questions there:\n`);
+console.log('  node dist/cli.js explore examples/job.json');

@@ -5,6 +5,7 @@ import { type DryRun, type DryRunOptions, dryRun as planRun } from './drivers/lo
 import { type CompactOptions, compact as compactHere, type RunOptions, run as runHere } from './drivers/local/run.js';
 import { status as readStatus } from './drivers/local/status.js';
 import type { Job } from './job/job.js';
+import type { ExploreOptions, Explorer } from './pages/explorer/server/server.js';
 import type { BatchSummary } from './pipeline/tasks/steps.js';
 import { gc as collect, type GcOptions } from './store/gc.js';
 import type { StatusOptions } from './store/status.js';
@@ -36,7 +37,17 @@ export { overlap } from './query/overlap.js';
 export { query } from './query/query.js';
 export { retention } from './query/retention.js';
 
-export type { BatchSummary, CompactOptions, DryRun, DryRunOptions, GcOptions, RunOptions, StatusOptions };
+export type {
+  BatchSummary,
+  CompactOptions,
+  DryRun,
+  DryRunOptions,
+  ExploreOptions,
+  Explorer,
+  GcOptions,
+  RunOptions,
+  StatusOptions,
+};
 
 const RUN_OPTIONS = optionNames<RunOptions>({
   date: true,
@@ -79,6 +90,16 @@ export async function compactRemote(job: Job, options: CompactOptions = {}): Pro
 export async function dryRun(job: Job, options: DryRunOptions = {}): Promise<DryRun> {
   checkOptionNames('dryRun', options, RUN_OPTIONS);
   return planRun(job, options);
+}
+
+/** Serves the explorer's page on loopback, until it is closed. */
+export async function explore(job: Job, options: ExploreOptions = {}): Promise<Explorer> {
+  checkOptionNames(
+    'explore',
+    options,
+    optionNames<ExploreOptions>({ port: true, remote: true, weekStart: true, jobFile: true }),
+  );
+  return (await import('./pages/explorer/server/server.js')).startExplorer(job, options);
 }
 
 /** A row per batch: `present`, `missing`, `running` or `failed`. */

@@ -1,4 +1,4 @@
-/** Builds dist/: the entry points, the command, the worker, the report's page, the handlers and the job's schema. */
+/** Builds dist/: the entry points, the command, the workers, the pages, the handlers and the job's schema. */
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
@@ -28,7 +28,12 @@ const BUNDLES: BuildOptions[] = [
   // Shared chunks make an error class the same one through every entry point.
   {
     ...FOR_NODE,
-    entryPoints: { index: 'lib/index.ts', sketches: 'lib/sketches/index.ts', cdk: 'infra/index.ts' },
+    entryPoints: {
+      index: 'lib/index.ts',
+      sketches: 'lib/sketches/index.ts',
+      cdk: 'infra/index.ts',
+      'explorer-worker': 'lib/pages/explorer/server/worker.ts',
+    },
     splitting: true,
   },
   { ...FOR_NODE, entryPoints: ['scripts/launchers/cli.ts', 'scripts/launchers/worker.ts'] },
@@ -42,7 +47,12 @@ const BUNDLES: BuildOptions[] = [
     supported: { 'dynamic-import': false },
   },
   {
-    entryPoints: ['main.ts', 'style.css'].map((file) => ({ in: `lib/pages/report/page/${file}`, out: 'report-page' })),
+    entryPoints: [
+      { in: 'lib/pages/report/page.ts', out: 'report-page' },
+      { in: 'lib/pages/style.css', out: 'report-page' },
+      { in: 'lib/pages/explorer/page/main.ts', out: 'explorer-page' },
+      { in: 'lib/pages/explorer/page/style.css', out: 'explorer-page' },
+    ],
     minify: true,
   },
 ];

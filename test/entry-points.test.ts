@@ -15,7 +15,7 @@ test('the public surface changes only on purpose', async () => {
     const entries = await Promise.all(['sketchtree', 'sketchtree/sketches', 'sketchtree/cdk'].map((name) => import(name)));
     console.log(JSON.stringify(entries.map((entry) => Object.keys(entry).join(' '))));`);
   expect(names).toEqual([
-    'DataError ServiceError SketchtreeError TransientError UsageError compact compactRemote count dryRun frequency frequencyRemote gc growth growthRemote loadJob overlap overlapRemote parseJob query queryRemote retention retentionRemote run runRemote status',
+    'DataError ServiceError SketchtreeError TransientError UsageError compact compactRemote count dryRun explore frequency frequencyRemote gc growth growthRemote loadJob overlap overlapRemote parseJob query queryRemote retention retentionRemote run runRemote status',
     'DataError SketchtreeError UsageError count deserialize difference hll intersection intersectionEstimate jaccard max min pgHll sum theta treeAggregate tuple union',
     'Sketchtree',
   ]);

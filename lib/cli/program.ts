@@ -3,6 +3,7 @@ import metadata from '../../package.json' with { type: 'json' };
 import { quote, UsageError } from '../common/errors.js';
 import { compactCommand } from './commands/compact.js';
 import { countCommand } from './commands/count.js';
+import { exploreCommand } from './commands/explore.js';
 import { frequencyCommand } from './commands/frequency.js';
 import { gcCommand } from './commands/gc.js';
 import { growthCommand } from './commands/growth.js';
@@ -29,6 +30,7 @@ const COMMANDS: (() => Command)[] = [
   frequencyCommand,
   mergeCommand,
   reportCommand,
+  exploreCommand,
   statusCommand,
   compactCommand,
   gcCommand,

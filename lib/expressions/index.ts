@@ -4,7 +4,7 @@ export { Derivations, type DerivedColumn } from './derive.js';
 export { compileFilter, compileMask, type Mask, type PackedTexts } from './masks.js';
 export { parseExpression, parseFilter } from './parse.js';
 export { compilePruner, rangeOfValue, type ValueRange, type ValueRanges } from './prune.js';
-export { usualSpelling } from './spelling.js';
+export { spellName, spellText, usualSpelling } from './spelling.js';
 export {
   conditionOf,
   type Filter,
@@ -18,4 +18,4 @@ export {
   predicatesWithin,
 } from './syntax.js';
 export { type Term, Terms, type Use, visitColumns } from './terms.js';
-export { errorAt, type Lexicon, Tokens } from './tokens.js';
+export { errorAt, type Lexicon, MarkedError, Tokens } from './tokens.js';

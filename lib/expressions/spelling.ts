@@ -3,9 +3,23 @@ import { type Token, Tokens } from './tokens.js';
 
 const KEYWORDS = new Set([...RESERVED, 'case', 'when', 'then', 'else', 'end', 'null', 'true', 'false', 'escape']);
 
+/** Text as an expression writes it. */
+export function spellText(text: string): string {
+  return `'${text.replaceAll("'", "''")}'`;
+}
+
+function quotedName(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}
+
+/** A column's name as an expression writes it: in quotes, unless it is a plain word. */
+export function spellName(name: string): string {
+  return /^[\p{L}_][\p{L}\p{N}_.]*$/u.test(name) && !KEYWORDS.has(name.toLowerCase()) ? name : quotedName(name);
+}
+
 function spell({ kind, value }: Token, next: Token | undefined): string {
-  if (kind === 'text') return `'${value.replaceAll("'", "''")}'`;
-  if (kind === 'name') return `"${value.replaceAll('"', '""')}"`;
+  if (kind === 'text') return spellText(value);
+  if (kind === 'name') return quotedName(value);
   return kind === 'word' && (KEYWORDS.has(value.toLowerCase()) || isSymbol(next, '(')) ? value.toLowerCase() : value;
 }
 

@@ -16,14 +16,27 @@ const QUOTES = new Map<string, Token['kind']>([
   ['`', 'name'],
 ]);
 
+/** A fault at one character of an expression. */
+export class MarkedError extends UsageError {
+  constructor(
+    message: string,
+    /** An index into the expression's text. */
+    readonly at: number,
+    /** The cause alone, for a caller that shows the place by itself. */
+    readonly reason: string,
+  ) {
+    super(message);
+  }
+}
+
 /** An error that shows the text around `at`, with a mark under the place. */
-export function errorAt(text: string, place: string, at: number, cause: string): UsageError {
+export function errorAt(text: string, place: string, at: number, cause: string): MarkedError {
   const printable = (part: string) => part.replace(/\p{Cc}/gu, ' ');
   const start = Math.max(0, at - EXCERPT_RADIUS);
   const before = (start > 0 ? '…' : '') + printable(text.slice(start, at));
   const after = printable(text.slice(at, at + EXCERPT_RADIUS)) + (at + EXCERPT_RADIUS < text.length ? '…' : '');
   const mark = `${' '.repeat([...before].length)}^`;
-  return new UsageError(`${place}, at character ${at + 1}: ${cause}\n  ${before}${after}\n  ${mark}`);
+  return new MarkedError(`${place}, at character ${at + 1}: ${cause}\n  ${before}${after}\n  ${mark}`, at, cause);
 }
 
 /** A language's unquoted tokens: sticky patterns, tried in order. */

@@ -16,7 +16,7 @@ it("leaves the names of kinds to the kinds' own modules", () => {
   expect(naming.sort()).toEqual([
     'lib/cli/init/job-fields.ts',
     'lib/cli/output/parquet.ts',
-    'lib/cli/output/sketch-text.ts',
+    'lib/common/sketch-text.ts',
     'lib/common/table.ts',
   ]);
 });

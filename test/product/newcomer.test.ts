@@ -1,8 +1,10 @@
 /** Follows the README in a fresh clone, then installs the package from that clone, as users do. */
 import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { launchBrowser } from '../support/browser.js';
 import { execute } from '../support/command.js';
+import { startExploring } from '../support/explorer.js';
 import { tempFolder, writeFiles } from '../support/folders.js';
 import { lambdaNode } from '../support/lambda-node.js';
 
@@ -70,6 +72,7 @@ describe('in a clone', () => {
   test('npm start prints answers, and leaves a report', () => {
     expect(printed).toMatch(/--expr "a & b" --metric users\n *users\n *[\d,]+ ± \d+/);
     expect(readFileSync(join(clone, 'examples/report.html'), 'utf8')).toContain('<h2>Retention</h2>');
+    expect(printed).toContain('node dist/cli.js explore examples/job.json');
   });
 
   test("the command reference's examples run", async () => {
@@ -96,6 +99,12 @@ const SOURCES = {
   'npm pack': async () => join(clone, (await shell('npm pack --silent', clone)).trim()),
   'a git URL': async () => `git+file://${clone}`,
 };
+
+let browser;
+beforeAll(async () => {
+  browser = await launchBrowser();
+});
+afterAll(() => browser?.close());
 
 describe.each(Object.keys(SOURCES))('installed from %s', (source) => {
   let project;
@@ -133,6 +142,15 @@ describe.each(Object.keys(SOURCES))('installed from %s', (source) => {
     }
     expect(outcomes[0].answer).toContain('"users"');
     expect(outcomes[1]).toEqual(outcomes[0]);
+  });
+
+  test('its explorer draws what was stored', async () => {
+    const explorer = await startExploring(['split.json'], { cwd: project, cli: 'node_modules/.bin/sketchtree' });
+    onTestFinished(explorer.stop);
+    const page = await browser.newPage();
+    await page.goto(`${explorer.url}&view=top&by=device`);
+    await page.locator('[data-chart] svg').waitFor();
+    expect(await page.locator('.rows .value').allTextContents()).toEqual(['mobile', 'desktop', 'tablet']);
   });
 
   test('the examples of the library and the sketches run', async () => {

@@ -118,6 +118,33 @@ describe('four weeks in which 100 users a week give way to new ones', () => {
     ]);
   });
 
+  test('growth, with the dormant below the axis', async () => {
+    const growth = card(page, 'By week');
+    expect((await cellsOf(growth)).slice(0, 3)).toEqual([
+      ['week', 'active', 'retained', 'resurrected', 'new', 'dormant'],
+      ['2026-03-02', '400', '0', '0', '400', '0'],
+      ['2026-03-09', '400', '300', '0', '100', '100'],
+    ]);
+    const [retained, , fresh, dormant] = await growth
+      .locator('svg rect')
+      .evaluateAll((bars) =>
+        bars.slice(4, 8).map((bar) => ({ top: bar.y.baseVal.value, height: bar.height.baseVal.value })),
+      );
+    expect(fresh.top + fresh.height).toBeCloseTo(retained.top);
+    expect(dormant.top).toBeCloseTo(retained.top + retained.height);
+    expect(dormant.height * 3).toBeCloseTo(retained.height);
+    expect(await growth.innerText()).toContain('"New" means new since');
+    expect(await page.locator('.warning').count()).toBe(0);
+  });
+
+  test('frequency', async () => {
+    expect((await cellsOf(card(page, 'By days active'))).slice(-3)).toEqual([
+      ['5 or more (100%)', '700', ''],
+      ['10 or more (71%)', '500', ''],
+      ['20 or more (43%)', '300', ''],
+    ]);
+  });
+
   test('the last run', async () => {
     expect((await cellsOf(card(page, 'Tasks per level'))).map(([level]) => level)).toEqual(['map', 'reduce 1']);
     expect(await cellsOf(card(page, 'Rows'))).toEqual(
@@ -168,6 +195,17 @@ test('markup in names, values and bad rows stays text', async () => {
   expect((await cellsOf(top)).map(([value]) => value).sort()).toEqual(values.toSorted());
   expect(await cellsOf(overlap)).toHaveLength(6);
   expect(await page.locator('.sample').innerText()).toContain('<img src=x>');
+});
+
+test("weeks start on the job's day", async () => {
+  const events = daysBetween('2026-03-01', '2026-03-21').map((ts) => ({ ts, user: 'a', page: 'home' }));
+  const page = await inspect(await makeReport(events, { time: { column: 'ts', weekStart: 'sunday' } }), 'sundays');
+  expect(await cellsOf(page.locator('.retention'))).toEqual([
+    ['week', 'users', '+1', '+2'],
+    ['2026-03-01', '1', '100%', '100%'],
+    ['2026-03-08', '1', '100%', ''],
+  ]);
+  expect(await page.locator('main').innerText()).toContain('Weeks start on Sunday.');
 });
 
 test('a job with no time and only HLL gets what it can', async () => {

@@ -3,6 +3,7 @@ import { DEFAULT_DISTINCT_TYPE } from '../../metrics/index.js';
 import type { ReportOptions } from '../../pages/report/gather.js';
 import { examples, outOption, withDayRange } from '../options.js';
 import { writeOutputFile } from '../output/file.js';
+import { weekStartOption } from '../question.js';
 import { note, warn } from '../terminal.js';
 
 async function writeReport(path: string, { out, ...options }: ReportOptions & { out: string }): Promise<void> {
@@ -20,10 +21,13 @@ async function writeReport(path: string, { out, ...options }: ReportOptions & { 
 export function reportCommand(): Command {
   const command = new Command('report')
     .summary('draw the stored sketches as one HTML page')
-    .description('Draw uniques over time, top values, overlap, retention and the last run, as one self-contained page.')
+    .description(
+      'Draw uniques over time, top values, overlap, growth, retention, frequency and the last run, as one page.',
+    )
     .argument('<job>', 'the job file')
     .addOption(outOption('where to write the page').default('report.html'));
   return withDayRange(command)
+    .addOption(weekStartOption())
     .option('--metric <name>', `the distinct count to show; the first ${DEFAULT_DISTINCT_TYPE} metric by default`)
     .option('--overlap-by <dimension>', 'the dimension for the heat map')
     .addHelpText(

@@ -1,5 +1,5 @@
+import { base64 } from '../../common/sketch-text.js';
 import type { Cell, Column, Table } from '../../common/table.js';
-import { base64 } from './sketch-text.js';
 
 function jsonValue(cell: Cell, { kind }: Column): string {
   // An amount too long for a double comes as its digits, and JSON's numbers can hold them all.

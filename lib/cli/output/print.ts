@@ -1,8 +1,8 @@
 import { extname } from 'node:path';
+import { csvLines } from '../../common/csv.js';
 import { quote, UsageError } from '../../common/errors.js';
 import type { Table } from '../../common/table.js';
 import { warn } from '../terminal.js';
-import { csvLines } from './csv.js';
 import { writeOutputFile } from './file.js';
 import { jsonLines } from './json.js';
 import { textLines } from './text.js';

@@ -1,7 +1,7 @@
 import { grouped, marginOf } from '../../common/numbers.js';
+import { sketchText } from '../../common/sketch-text.js';
 import type { Cell, Column, Row, Table } from '../../common/table.js';
 import { paint, printable, type Style } from '../terminal.js';
-import { sketchText } from './sketch-text.js';
 
 const GAP = '  ';
 const NULL_TEXT = '(null)';

@@ -1,15 +1,11 @@
 import type { Row } from '../../common/table.js';
 import { DEFAULT_DISTINCT_TYPE, keepsIds } from '../../metrics/index.js';
 import { overlap } from '../../query/overlap.js';
-import type { Pair, Report } from './model.js';
-import { figureOf, type Questions } from './questions.js';
+import { figureOf, filterFor, HEAT_MAP_SIZE, heatMap, valueText } from '../figures.js';
+import type { Report } from './model.js';
+import type { Questions } from './questions.js';
 
 const TOP_BARS = 8;
-const HEAT_MAP_SIZE = 12;
-
-function sqlQuoted(text: string, mark: '"' | "'"): string {
-  return mark + text.replaceAll(mark, mark + mark) + mark;
-}
 
 const largestByReport = new WeakMap<Questions, Map<string, Promise<Row[]>>>();
 
@@ -25,7 +21,7 @@ export async function gatherTopValues(questions: Questions): Promise<Report['top
   const topValues: Report['topValues'] = [];
   for (const { name } of questions.dataset.schema.dimensions) {
     const rows = (await largestValues(questions, name)).slice(0, TOP_BARS);
-    const figures = rows.map((row) => figureOf(String(row[name] ?? '(null)'), row, questions.metric));
+    const figures = rows.map((row) => figureOf(valueText(row[name]), row, questions.metric));
     if (figures.length > 0) topValues.push({ dimension: name, chart: { kind: 'bars', figures } });
   }
   return topValues;
@@ -39,21 +35,12 @@ export async function gatherOverlap(questions: Questions, dimensions: string[]):
     return `Overlap needs a metric of type ${DEFAULT_DISTINCT_TYPE}.`;
   }
   for (const dimension of dimensions) {
-    const column = sqlQuoted(dimension, '"');
     const largest = (await largestValues(questions, dimension)).filter((row) => row[dimension] !== null);
     const labels = largest.slice(0, HEAT_MAP_SIZE).map((row) => String(row[dimension]));
     if (labels.length < 2) continue;
-    const where = `${column} in (${labels.map((label) => sqlQuoted(label, "'")).join(', ')})`;
+    const where = filterFor(dimension, labels);
     const rows = await questions.rowsOf(overlap(dataset, { ...scope, by: dimension, metric, where }));
-    const figures = rows.map(
-      (row): Pair => ({
-        ...figureOf(`${row.a} and ${row.b}`, row, metric),
-        a: labels.indexOf(String(row.a)),
-        b: labels.indexOf(String(row.b)),
-        jaccard: Number(row.jaccard),
-      }),
-    );
-    if (figures.length > 0) return { dimension, chart: { kind: 'heat map', labels, figures } };
+    if (rows.length > 0) return { dimension, chart: heatMap(rows, labels, metric) };
   }
   return `No two of the largest values of ${dimensions.join(' or of ')} have ${metric} in common.`;
 }

@@ -1,8 +1,11 @@
 import { createHash } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
-import { html, Markup } from './markup.js';
+import { pageAssets } from '../assets.js';
+import { BOUNDS_NOTE, warningList } from '../cards.js';
+import { html, Markup } from '../markup.js';
 import type { Report } from './model.js';
 import {
+  frequencySection,
+  growthSection,
   headlineSection,
   lastRunSection,
   overlapSection,
@@ -11,17 +14,21 @@ import {
   topValuesSection,
 } from './sections.js';
 
-const SECTIONS = [headlineSection, seriesSection, topValuesSection, overlapSection, retentionSection, lastRunSection];
-
-/** The bundler builds ./page into files beside this one's chunk. */
-async function pageAsset(extension: string): Promise<Markup> {
-  return new Markup(await readFile(new URL(`report-page.${extension}`, import.meta.url), 'utf8'));
-}
+const SECTIONS = [
+  headlineSection,
+  seriesSection,
+  topValuesSection,
+  overlapSection,
+  growthSection,
+  retentionSection,
+  frequencySection,
+  lastRunSection,
+];
 
 /** One file whose policy lets it fetch nothing, and run no script but its own. */
 export async function reportDocument(report: Report): Promise<string> {
-  const [script, styles] = await Promise.all([pageAsset('js'), pageAsset('css')]);
-  const scriptHash = createHash('sha256').update(script.source).digest('base64');
+  const { script, styles } = await pageAssets('report');
+  const scriptHash = createHash('sha256').update(script).digest('base64');
   const policy = `default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${scriptHash}'`;
   return html`<!doctype html>
 <html lang="en">
@@ -30,7 +37,7 @@ export async function reportDocument(report: Report): Promise<string> {
   <meta http-equiv="Content-Security-Policy" content="${policy}">
   <meta name="viewport" content="width=device-width, initial-scale=1">
   <title>${report.name}: distinct ${report.metric}</title>
-  <style>${styles}</style>
+  <style>${new Markup(styles)}</style>
 </head>
 <body>
   <header>
@@ -38,14 +45,14 @@ export async function reportDocument(report: Report): Promise<string> {
     <p class="lead">${report.scope.join(' · ')}</p>
   </header>
   <main>
-    ${report.warnings.map((warning) => html`<p class="warning">${warning}</p>`)}
+    ${warningList(report.warnings)}
     ${SECTIONS.map((section) => section(report))}
   </main>
   <footer>
-    Bands, whiskers and ± are bounds at two standard deviations: about 95% of true counts lie inside them.
+    ${BOUNDS_NOTE}
     Made by sketchtree.
   </footer>
-  <script>${script}</script>
+  <script>${new Markup(script)}</script>
 </body>
 </html>
 `.source;

@@ -8,12 +8,14 @@ import { readCoverage } from '../../query/plan/coverage.js';
 import { createStorage } from '../../storage/index.js';
 import { readCatalog, readManifest } from '../../store/catalog.js';
 import { StoreReader } from '../../store/reader/reader.js';
+import type { SeriesChart } from '../charts/model.js';
 import { gatherOverlap, gatherTopValues } from './by-value.js';
-import type { Report, SeriesChart } from './model.js';
+import { gatherFrequency, gatherGrowth } from './habits.js';
+import type { Report } from './model.js';
 import { gatherHeadlines, gatherRetention, gatherSeries, upTo } from './over-time.js';
 import { Questions } from './questions.js';
 
-export interface ReportOptions extends Pick<Scope, 'from' | 'to'> {
+export interface ReportOptions extends Pick<Scope, 'from' | 'to' | 'weekStart'> {
   metric?: string;
   overlapBy?: string;
 }
@@ -46,10 +48,11 @@ export async function gatherReport(job: Job, options: ReportOptions): Promise<Re
   const { statistics, multiValued } = await readManifest(storage, job.store, latest);
   const dimensions = overlapDimensions(job, options.overlapBy, multiValued);
 
-  const questions = new Questions(job, metric.name, { from: options.from, to: options.to });
+  const weekStart = options.weekStart ?? job.weekStart ?? 'monday';
+  const questions = new Questions({ ...job, weekStart }, metric.name, { from: options.from, to: options.to });
   const series = await gatherSeries(questions);
   const { span } = await readCoverage(new StoreReader(storage, job.store), batches, () => false);
-  const covered = upTo(span?.last, series);
+  const covered = upTo(questions, span?.last, series);
   return {
     name: job.name,
     metric: metric.name,
@@ -59,6 +62,9 @@ export async function gatherReport(job: Job, options: ReportOptions): Promise<Re
     topValues: await gatherTopValues(questions),
     overlap: await gatherOverlap(questions, dimensions),
     retention: await gatherRetention(questions, covered),
+    growth: await gatherGrowth(questions, covered),
+    frequency: await gatherFrequency(questions, covered),
+    weekStart,
     lastRun: { batch: latest.batch, committedAt: latest.committedAt, statistics },
     warnings: [...questions.warnings],
   };

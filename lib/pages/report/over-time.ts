@@ -3,12 +3,14 @@ import { PERIODS } from '../../job/schema.js';
 import { firstDayOf, periodNumber } from '../../query/calendar/periods.js';
 import type { Scope } from '../../query/options.js';
 import { answerRetention } from '../../query/retention.js';
-import type { Cohort, Figure, Report, SeriesChart } from './model.js';
-import { figureOf, type Questions } from './questions.js';
+import type { Cohort, Figure, SeriesChart } from '../charts/model.js';
+import { figureOf, periodFigure } from '../figures.js';
+import type { Report } from './model.js';
+import type { Questions } from './questions.js';
 
 const TRAILING_DAYS = [30, 7];
 const MAX_COHORTS = 12;
-/** With fewer weeks than this, retention goes by day. */
+/** With fewer weeks than this, cohorts go by day. */
 const FEWEST_WEEKS = 3;
 const MOST_WEEKS = 26;
 
@@ -18,21 +20,17 @@ export async function gatherSeries(questions: Questions): Promise<SeriesChart[]>
   for (const period of PERIODS) {
     const rows = (await questions.query({ by: [period] })).filter((row) => row[period] !== null);
     if (rows.length === 0) return [];
-    const figures = rows.map((row) => {
-      const label = String(row[period]);
-      const position = periodNumber(period, label);
-      return { ...figureOf(label, row, questions.metric), position, partial: questions.isPartial(period, label) };
-    });
+    const figures = rows.map((row) => periodFigure(row, questions.metric, questions.periods(period)));
     charts.push({ kind: 'series', period, figures });
   }
   return charts;
 }
 
 /** The charts without the periods past `lastDay`, the last that a batch covers, which only stray events reach. */
-export function upTo(lastDay: Day | undefined, series: SeriesChart[]): SeriesChart[] {
+export function upTo(questions: Questions, lastDay: Day | undefined, series: SeriesChart[]): SeriesChart[] {
   if (!lastDay) return series;
   return series.map((chart) => {
-    const last = periodNumber(chart.period, lastDay);
+    const last = periodNumber(questions.periods(chart.period), lastDay);
     return { ...chart, figures: chart.figures.filter(({ position }) => position <= last) };
   });
 }
@@ -50,16 +48,20 @@ export async function gatherHeadlines(questions: Questions, [daily]: SeriesChart
   return [...headlines, { ...last, label: `On ${last.label}` }];
 }
 
-export async function gatherRetention(questions: Questions, series: SeriesChart[]): Promise<Report['retention']> {
-  const [daily, weekly, monthly] = series;
+/** The series whose periods suit following ids from one to the next. */
+export function cohortSeries([daily, weekly, monthly]: SeriesChart[]): SeriesChart | undefined {
   const weeks = weekly?.figures.length ?? 0;
-  const chart = weeks < FEWEST_WEEKS ? daily : weeks > MOST_WEEKS ? monthly : weekly;
+  return weeks < FEWEST_WEEKS ? daily : weeks > MOST_WEEKS ? monthly : weekly;
+}
+
+export async function gatherRetention(questions: Questions, series: SeriesChart[]): Promise<Report['retention']> {
+  const chart = cohortSeries(series);
   const last = chart?.figures.at(-1);
   const shown = chart?.figures.filter(({ position }) => last && position > last.position - MAX_COHORTS) ?? [];
   if (!chart || !shown[0] || shown.length < 2) return 'Retention needs two days or more.';
   const { context, metric, scope } = questions;
   const { period } = chart;
-  const start = shown[0] === chart.figures[0] ? scope.from : firstDayOf(period, shown[0].position);
+  const start = shown[0] === chart.figures[0] ? scope.from : firstDayOf(questions.periods(period), shown[0].position);
   const rows = await questions.rowsOf(answerRetention(context, { ...scope, from: start, by: period, metric }));
   const cohorts = shown.slice(0, -1).map((size): Cohort => {
     const returns = shown

@@ -4,12 +4,7 @@ import type { Period } from '../../query/calendar/periods.js';
 import { localQueryContext, type QueryContext } from '../../query/context.js';
 import type { QueryOptions, Scope } from '../../query/options.js';
 import { answerQuery } from '../../query/query.js';
-import type { Figure } from './model.js';
-
-export function figureOf(label: string, row: Row | undefined, metric: string): Figure {
-  const [estimate = 0, lower = 0, upper = 0] = ['', '_lower', '_upper'].map((end) => Number(row?.[metric + end] ?? 0));
-  return { label, estimate, lower, upper };
-}
+import type { Periods } from '../figures.js';
 
 /** The questions of one report: all about one metric and range of days, with their warnings gathered. */
 export class Questions {
@@ -27,9 +22,9 @@ export class Questions {
     this.context = { ...localQueryContext(dataset), onPartialPeriod };
   }
 
-  /** Of a period that some answer had a row for. */
-  isPartial(period: Period, label: string): boolean {
-    return this.#partial.has(`${period} ${label}`);
+  /** It knows a period to be partial once some answer has had a row for it. */
+  periods(period: Period): Periods {
+    return { period, weekStart: this.dataset.weekStart, isPartial: (label) => this.#partial.has(`${period} ${label}`) };
   }
 
   async rowsOf(answer: Promise<Table>): Promise<Row[]> {

@@ -17,30 +17,30 @@ const NEWLINE = 0x0a;
 
 /** `query`, answered by the deployed function: that of a job's stack, or the one with this name or ARN. */
 export function queryRemote(target: Dataset | string, options: QueryOptions = {}): Promise<Answer> {
-  return ask(target, { command: 'query', options });
+  return askRemote(target, { command: 'query', options });
 }
 
 /** `overlap`, answered by the deployed function. */
 export function overlapRemote(target: Dataset | string, options: OverlapOptions): Promise<Answer> {
-  return ask(target, { command: 'overlap', options });
+  return askRemote(target, { command: 'overlap', options });
 }
 
 /** `retention`, answered by the deployed function. */
 export function retentionRemote(target: Dataset | string, options: RetentionOptions): Promise<Answer> {
-  return ask(target, { command: 'retention', options });
+  return askRemote(target, { command: 'retention', options });
 }
 
 /** `growth`, answered by the deployed function. */
 export function growthRemote(target: Dataset | string, options: GrowthOptions = {}): Promise<Answer> {
-  return ask(target, { command: 'growth', options });
+  return askRemote(target, { command: 'growth', options });
 }
 
 /** `frequency`, answered by the deployed function. */
 export function frequencyRemote(target: Dataset | string, options: FrequencyOptions = {}): Promise<Answer> {
-  return ask(target, { command: 'frequency', options });
+  return askRemote(target, { command: 'frequency', options });
 }
 
-async function ask(target: Dataset | string, event: QuestionEvent): Promise<Answer> {
+export async function askRemote(target: Dataset | string, event: QuestionEvent): Promise<Answer> {
   if (typeof target === 'string') return answerOf(await invokeQueryFunction(target, event));
   const { findDeployment, undeployedEditWarnings } = await import('../stack.js');
   const { name, store, schema } = target;

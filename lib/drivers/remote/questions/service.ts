@@ -34,10 +34,10 @@ export async function serveQueryEvent(
   const context: QueryContext = { dataset: job, storage, groupBytes: memoryBytes * GROUP_SHARE_OF_MEMORY };
   if (event.command === 'merge') return mergeTask(context, event);
   const delegate: QueryContext['delegate'] = (plan) => fanOut(context, plan, invokeHelper, event.splitBytes);
-  return responseOf(context, await answer({ ...context, delegate }, event));
+  return responseOf(context, await answerEvent({ ...context, delegate }, event));
 }
 
-function answer(context: QueryContext, event: QuestionEvent): Promise<Answer> {
+export function answerEvent(context: QueryContext, event: QuestionEvent): Promise<Answer> {
   switch (event.command) {
     case 'query':
       return answerQuery(context, event.options ?? {});

@@ -3,6 +3,14 @@ export const ACCENT = 'var(--accent)';
 export const INK = 'var(--ink)';
 export const MUTED = 'var(--muted)';
 
+export function colourAt(index: number): string {
+  return `var(--colour-${index + 1})`;
+}
+
+export function barOpacity({ partial }: { partial: boolean }): number {
+  return partial ? 0.35 : 0.85;
+}
+
 export const FONT_SIZE = 12;
 /** A generous width for a digit or a Latin letter, in pixels. */
 export const CHARACTER_WIDTH = 7;

@@ -1,5 +1,5 @@
-import type { Cell, Column, Table } from '../../common/table.js';
 import { sketchText } from './sketch-text.js';
+import type { Cell, Column, Table } from './table.js';
 
 /** Spreadsheets also accept the full-width signs, and skip white space before them. */
 const FORMULA = /^[\t\r]|^\s*[=+\-@\uff1d\uff0b\uff0d\uff20]/;

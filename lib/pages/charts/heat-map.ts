@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
-import { figureText, percentText } from '../figure-text.js';
-import type { HeatMap, Pair } from '../model.js';
+import { figureText, percentText } from './figure-text.js';
+import type { HeatMap, Pair } from './model.js';
 import { ACCENT, fitText, INK, STYLE, TIP, textWidth } from './theme.js';
 
 const MAX_LABEL_WIDTH = 220;

@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
-import { figureText } from '../figure-text.js';
-import type { BarChart, Figure } from '../model.js';
+import { figureText } from './figure-text.js';
+import type { BarChart, Figure } from './model.js';
 import { ACCENT, fitText, INK, MUTED, STYLE, textWidth } from './theme.js';
 
 const ROW_HEIGHT = 34;
@@ -12,15 +12,17 @@ export function drawBars({ figures }: BarChart, width: number): Element {
   const label = (figure: Figure): string => fitText(figure.label, width - textWidth(figureText(figure)) - GAP);
   const track = { y, insetTop: 20, insetBottom: 6, rx: 2 };
   const highest = Math.max(1, ...figures.map(({ upper }) => upper));
-  return Plot.plot({
+  const lowest = Math.min(0, ...figures.map(({ lower }) => lower));
+  const whole = { y, x1: lowest, x2: highest };
+  const drawing = Plot.plot({
     width,
     height: figures.length * ROW_HEIGHT,
     margin: 0,
     style: STYLE,
-    x: { domain: [0, highest], axis: null },
+    x: { domain: [lowest, highest], axis: null },
     y: { type: 'band', padding: 0, axis: null },
     marks: [
-      Plot.barX(figures, { ...track, x1: 0, x2: highest, fill: ACCENT, fillOpacity: 0.08 }),
+      Plot.barX(figures, { ...track, ...whole, fill: ACCENT, fillOpacity: 0.08 }),
       Plot.barX(figures, { ...track, x: 'estimate', fill: ACCENT, fillOpacity: 0.85 }),
       Plot.ruleY(figures, { y, x1: 'lower', x2: 'upper', dy: 7, stroke: INK, strokeWidth: 1.5 }),
       Plot.text(figures, { y, text: label, title: 'label', frameAnchor: 'left', dy: -7, fill: INK }),
@@ -32,6 +34,13 @@ export function drawBars({ figures }: BarChart, width: number): Element {
         fill: MUTED,
         fontVariant: 'tabular-nums',
       }),
+      figures.some(({ filter }) => filter)
+        ? Plot.barX(figures, { ...whole, fill: 'transparent', rx: 4, title: 'label', className: 'targets' })
+        : null,
     ],
   });
+  for (const [index, target] of drawing.querySelectorAll<SVGElement>('.targets rect').entries()) {
+    target.dataset.filter = JSON.stringify(figures[index]?.filter);
+  }
+  return drawing;
 }

@@ -1,8 +1,9 @@
 import { grouped, marginOf } from '../../common/numbers.js';
 import type { Figure } from './model.js';
 
-export function estimateText({ estimate }: Figure): string {
-  return grouped(Math.round(estimate));
+/** Only an exact amount keeps its fraction. */
+export function estimateText({ estimate, lower, upper }: Figure): string {
+  return grouped(lower === upper ? Number(estimate.toFixed(2)) : Math.round(estimate));
 }
 
 export function marginText({ estimate, lower, upper }: Figure): string {

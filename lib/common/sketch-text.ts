@@ -1,4 +1,4 @@
-import type { Column } from '../../common/table.js';
+import type { Column } from './table.js';
 
 export function base64(bytes: Uint8Array): string {
   return Buffer.from(bytes).toString('base64');

@@ -1,0 +1,111 @@
+/** Shows a question in the controls, and tells of each change to it. */
+import type { Fault } from '../calls.js';
+import {
+  FILTER_FIELDS,
+  type Field,
+  fieldsOf,
+  keywordFilter,
+  metricsFor,
+  type Outline,
+  type Question,
+  viewOf,
+} from '../question.js';
+import { addressOf } from './address.js';
+import { find } from './dom.js';
+import { FilterBox } from './filter-box.js';
+
+type Choice = [value: string, text: string];
+
+const TOP_COUNTS = ['10', '25', '100', '1000'];
+const WINDOWS: Record<string, string[]> = { day: ['7', '28', '30'], week: ['4', '13'], month: ['3', '12'] };
+const DAY_FIELDS: Field[] = ['range', 'from', 'to', 'period', 'window'];
+const CUSTOM = 'custom';
+
+const plain = (text: string): Choice => [text, text];
+const controlOf = (field: Field): HTMLElement => find(`[data-field=${field}]`);
+
+/** A number that only the address asks for is offered too. */
+function withOwn(numbers: string[], own: string): string[] {
+  return /^\d+$/.test(own) ? [...new Set([...numbers, own])] : numbers;
+}
+
+function choicesFor(question: Question, outline: Outline): Partial<Record<Field, Choice[]>> {
+  const { period, top, window } = question;
+  const noDimension: Choice[] = viewOf(question).needsDimension ? [] : [['', 'Nothing']];
+  return {
+    metric: metricsFor(question, outline).map(plain),
+    period: outline.periods.map(plain),
+    by: [...noDimension, ...outline.dimensions.map(plain)],
+    top: withOwn(TOP_COUNTS, top).map((count) => [count, `Top ${count}`]),
+    window: [
+      ['', `Its ${period}`],
+      ...withOwn(WINDOWS[period] ?? [], window).map((count): Choice => [count, `The last ${count} ${period}s`]),
+      ['cumulative', 'All so far'],
+    ],
+  };
+}
+
+export class Form {
+  readonly #form = find<HTMLFormElement>('form');
+  readonly #boxes = new Map<Field, FilterBox>();
+  readonly #change: (changes: Partial<Question>) => void;
+  #outline: Outline | undefined;
+
+  constructor(change: (changes: Partial<Question>) => void) {
+    this.#change = change;
+    for (const field of FILTER_FIELDS) {
+      const apply = (text: string) => change({ [field]: this.#outline ? keywordFilter(text, this.#outline) : text });
+      this.#boxes.set(field, new FilterBox(controlOf(field), apply));
+    }
+    this.#form.addEventListener('submit', (event) => event.preventDefault());
+    this.#form.addEventListener('change', ({ target }) => {
+      if (target instanceof HTMLInputElement || target instanceof HTMLSelectElement) this.#changed(target);
+    });
+  }
+
+  /** `asked` is the question of the address, and `question` is that with its defaults. */
+  show(asked: Question, question: Question, outline: Outline): void {
+    this.#outline = outline;
+    const { span, keywordsIn, dimensions } = outline;
+    const used = fieldsOf(question).filter((field) => span || !DAY_FIELDS.includes(field));
+    const choices = choicesFor(question, outline);
+    const shown: Question = {
+      ...question,
+      range: question.range || (question.from || question.to ? CUSTOM : ''),
+      from: question.from || (span?.first ?? ''),
+      to: question.to || (span?.last ?? ''),
+    };
+    for (const control of this.#form.querySelectorAll<HTMLElement>('[data-field]')) {
+      const field = control.dataset.field as Field;
+      const input = find<HTMLInputElement>(`#${field}`);
+      const offered = choices[field];
+      control.hidden = !used.includes(field) || offered?.every(([value]) => !value) === true;
+      if (offered) input.replaceChildren(...offered.map(([value, text]) => new Option(text, value)));
+      const box = this.#boxes.get(field);
+      if (box) box.set(shown[field]);
+      // Setting a date would restart the part of it that is being typed.
+      else if (input.value !== shown[field]) input.value = shown[field];
+    }
+    const hint = keywordsIn ? 'A keyword, or a condition' : `A condition, such as ${dimensions[0] ?? 'day'} = '…'`;
+    find<HTMLTextAreaElement>('#where').placeholder = hint;
+    for (const link of this.#form.querySelectorAll<HTMLAnchorElement>('nav a')) {
+      const { view = '' } = link.dataset;
+      link.href = addressOf({ ...asked, view });
+      link.ariaCurrent = view === question.view ? 'page' : null;
+    }
+    this.#form.hidden = false;
+  }
+
+  mark({ message, place }: Fault): void {
+    if (place) this.#boxes.get(place.field)?.mark(place.at, message);
+  }
+
+  #changed({ id, value }: HTMLInputElement | HTMLSelectElement): void {
+    const [from, to] = ['#from', '#to'].map((selector) => find<HTMLInputElement>(selector).value) as [string, string];
+    if (id === 'range' && value !== CUSTOM) this.#change({ range: value, from: '', to: '' });
+    else if (id === 'period') this.#change({ period: value, window: '' });
+    else if (!['range', 'from', 'to'].includes(id)) this.#change({ [id]: value });
+    // A year passes through 0002, 0020 and 0202 while it is typed.
+    else if (!value.startsWith('0')) this.#change({ range: '', from, to });
+  }
+}

@@ -1,0 +1,37 @@
+import type { QuestionEvent } from '../../drivers/remote/questions/event.js';
+import { answerEvent } from '../../drivers/remote/questions/service.js';
+import type { Dataset } from '../../job/schema.js';
+import type { Answer } from '../../query/answer/answer.js';
+import { localQueryContext } from '../../query/context.js';
+import type { Storage } from '../../storage/storage.js';
+import type { Invocation } from './command.js';
+
+/** What is explored. It is plain data, since it is sent to threads. */
+export interface Subject {
+  dataset: Dataset;
+  remote: boolean;
+  invocation: Invocation;
+}
+
+/** Where one request gets its answers. */
+export interface Source extends Subject {
+  storage: Storage;
+  ask(event: QuestionEvent): Promise<Answer>;
+}
+
+/** `checkWanted` throws once the request is cancelled, which ends its work at the next read or call. */
+export function sourceOf(subject: Subject, shared: Storage, checkWanted: () => void): Source {
+  const storage: Storage = {
+    ...shared,
+    async read(location, options) {
+      checkWanted();
+      return shared.read(location, options);
+    },
+  };
+  async function ask(event: QuestionEvent): Promise<Answer> {
+    checkWanted();
+    if (!subject.remote) return answerEvent(localQueryContext(subject.dataset, storage), event);
+    return (await import('../../drivers/remote/questions/ask.js')).askRemote(subject.dataset, event);
+  }
+  return { ...subject, storage, ask };
+}

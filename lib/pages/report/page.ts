@@ -1,0 +1,5 @@
+/** The report's script. */
+import { drawAll } from '../charts/draw.js';
+
+drawAll();
+window.addEventListener('resize', drawAll);
