@@ -74,7 +74,7 @@ describe('a column that is never text arrives as a number', () => {
     ["TIMESTAMP '1969-12-31 23:59:59.5'", ['time'], { WallClock: -1n }],
     ["TIMESTAMPTZ '2026-03-01 01:00:00+01'", ['time'], { Instant: 1772323200n }],
     ["TIMESTAMP_NS '2026-03-01 00:00:00.999999999'", ['time'], { WallClock: 1772323200n }],
-    ["DATE '1970-01-03'", ['time'], { WallClock: 172800n }],
+    ["DATE '1970-01-03'", ['time'], { Date: 172800n }],
     ["DATE '1970-01-03'", ['time', 'text'], '1970-01-03'],
     ['-5', ['number', 'long'], { Integer: -5n }],
     ['-5', ['long', 'text'], '-5'],
