@@ -12,11 +12,12 @@ it("leaves the names of kinds to the kinds' own modules", () => {
   const naming = ['lib', 'functions', 'infra']
     .flatMap((root) => readdirSync(root, { recursive: true }).map((name) => join(root, name)))
     .filter((path) => path.endsWith('.ts') && !OWN_MODULES.test(path) && NAMES_A_KIND.test(readFileSync(path, 'utf8')));
-  // The first writes a new job's metrics. The others know `pg-hll` as a kind of column in an answer.
+  // The first and the last write a new job's metrics. The others know `pg-hll` as a kind of column in an answer.
   expect(naming.sort()).toEqual([
     'lib/cli/init/job-fields.ts',
     'lib/cli/output/parquet.ts',
     'lib/common/sketch-text.ts',
     'lib/common/table.ts',
+    'lib/input/presets/preset.ts',
   ]);
 });

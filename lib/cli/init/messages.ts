@@ -1,7 +1,9 @@
 /** Finds the user's id in a column of log messages, which are JSON or `key=value` text among other lines. */
+
 import type { InputObject, InputSource } from '../../input/formats/reader.js';
 import type { PresetFields } from '../../input/presets/fit.js';
 import { sampleObject } from '../../input/sample.js';
+import { DEFAULT_DISTINCT_TYPE } from '../../metrics/index.js';
 import { filesToSample } from './findings.js';
 import { namedIdColumns } from './ids.js';
 import { profile } from './profile.js';
@@ -83,6 +85,6 @@ export async function withUserOfMessages(
   return {
     ...fields,
     derive: { ...fields.derive, user },
-    metrics: { users: { type: 'theta', column: 'user' }, ...fields.metrics },
+    metrics: { users: { type: DEFAULT_DISTINCT_TYPE, column: 'user' }, ...fields.metrics },
   };
 }
