@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { FIRST_DAY, LAST_DAY, writeSampleEvents } from './sample-events.js';
+import { writeSegmentLogs } from './sample-segment.js';
 
 const FOLDER = import.meta.dirname;
 const COMMAND = join(FOLDER, '../dist/cli.js');
@@ -19,6 +20,7 @@ function show(purpose: string, args: string[], { quiet = false } = {}): void {
 }
 
 writeSampleEvents(join(FOLDER, 'events'));
+writeSegmentLogs(join(FOLDER, 'segment-logs'));
 console.log(`Wrote sample events for ${FIRST_DAY} to ${LAST_DAY} into examples/events.\n\n$ cd examples`);
 
 const march = ['--from', '2026-03-01', '--to', LAST_DAY];
