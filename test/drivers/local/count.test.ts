@@ -32,7 +32,9 @@ describe('count', () => {
     const flags = countCommand().options.map(({ long }) => long);
     expect(fields.filter((field) => !flags.includes(FLAGS_OF_FIELDS[field]))).toEqual([
       'input.path',
+      'input.batchBy',
       'input.allowEmpty',
+      'time.writtenIn',
     ]);
   });
 

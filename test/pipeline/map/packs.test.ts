@@ -26,6 +26,7 @@ function onS3(files, { missing } = {}) {
     async *list(prefix) {
       if (!prefix.startsWith(BUCKET)) return yield* disk.list(prefix);
       for (const name of readdirSync(local.input.path).sort()) {
+        if (!(BUCKET + name).startsWith(prefix)) continue;
         yield { location: BUCKET + name, size: statSync(join(local.input.path, name)).size, etag: 'e', modified: 0 };
       }
     },
