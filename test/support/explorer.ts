@@ -58,6 +58,7 @@ export const SHOP_JOB = {
     { name: PLACE, column: 'place' },
     { name: 'token', column: 'url', split: 'words' },
   ],
+  rollups: [[PLACE]],
   metrics: {
     users: { type: 'theta', column: 'user', lgK: 6 },
     visitors: { type: 'hll', column: 'user' },

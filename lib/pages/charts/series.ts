@@ -12,11 +12,19 @@ const boundsOf = (figures: PeriodFigure[]): number[] => figures.flatMap(({ lower
 function lineMarks(figures: PeriodFigure[], step: number, colour: string): Plot.Markish[] {
   // This is constant along a run of consecutive periods, so the line breaks where one is missing.
   const z = ({ position }: PeriodFigure, index: number): number => position - index;
-  const dotSize = step >= LEAST_DOT_SPACING ? 2.5 : 1;
+  // Where dots would run together, only a period with no neighbour needs one.
+  const isAlone = (figure: PeriodFigure, index: number): boolean =>
+    figures[index - 1]?.position !== figure.position - 1 && figures[index + 1]?.position !== figure.position + 1;
+  const isRoomy = step >= LEAST_DOT_SPACING;
   return [
     Plot.areaY(figures, { x: 'position', y1: 'lower', y2: 'upper', z, fill: colour, fillOpacity: 0.25 }),
     Plot.lineY(figures, { x: 'position', y: 'estimate', z, stroke: colour, strokeWidth: 1.5 }),
-    Plot.dot(figures, { x: 'position', y: 'estimate', fill: colour, r: dotSize }),
+    Plot.dot(isRoomy ? figures : figures.filter(isAlone), {
+      x: 'position',
+      y: 'estimate',
+      fill: colour,
+      r: isRoomy ? 2.5 : 1.5,
+    }),
   ];
 }
 

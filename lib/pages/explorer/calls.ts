@@ -27,11 +27,17 @@ export interface Asked extends Pick<Outline, 'span'> {
   question: Question;
 }
 
+/** A filter that is being written. */
+export interface Typed extends Pick<Outline, 'span'> {
+  text: string;
+  caret: number;
+}
+
 export interface Calls {
   outline: { request: Record<string, never>; reply: Outline };
   answer: { request: Asked; reply: { html: string } };
   csv: { request: Asked; reply: { csv: string } };
-  complete: { request: { text: string; caret: number }; reply: Completions };
+  complete: { request: Typed; reply: Completions };
 }
 
 export type CallName = keyof Calls;

@@ -1,13 +1,10 @@
 /** Completes a filter that is half written, and so cannot be parsed: the few pieces before the caret decide. */
 import pMap from 'p-map';
 import { spellName, spellText } from '../../expressions/index.js';
-import { isDistinct } from '../../metrics/index.js';
-import { estimateText } from '../charts/figure-text.js';
-import { figureOf } from '../figures.js';
-import type { Completion, Completions } from './calls.js';
+import type { Completion, Completions, Typed } from './calls.js';
 import type { Source } from './source.js';
+import { distanceFrom, MAX_VALUES, valuesLike } from './values.js';
 
-const MAX_OPTIONS = 10;
 /** A bare word is looked for in this many dimensions, those that are split into words first. */
 const MAX_SEARCHED = 6;
 /** Well inside the limit of a `like` pattern. */
@@ -52,51 +49,44 @@ function comparedName(before: Piece[]): { name?: string; inList: boolean } | und
   return { name: before[bracket - (syntaxOf(before[bracket - 2]) === 'not' ? 3 : 2)]?.value, inList: true };
 }
 
-/** The largest values that contain the text. A distinct metric ranks them, since segments know those sizes. */
-async function valuesLike({ dataset: { schema }, ask }: Source, dimension: string, typed: string) {
-  const metric = (schema.metrics.find(isDistinct) ?? schema.metrics[0])?.name ?? '';
-  const pattern = spellText(`%${typed.replace(/[%_!]/g, '!$&')}%`);
-  const where = `${spellName(dimension)} ${typed ? `ilike ${pattern} escape '!'` : 'is not null'}`;
-  const { rows } = await ask({
-    command: 'query',
-    options: { by: [dimension], metrics: [metric], where, top: MAX_OPTIONS },
-  });
-  return rows.map((row) => {
-    const figure = figureOf(String(row[dimension]), row, metric);
-    const rounding = figure.lower < figure.upper ? '≈ ' : '';
-    return { ...figure, dimension, detail: `${rounding}${estimateText(figure)} ${metric}` };
-  });
-}
-
-async function conditionsLike(source: Source, typed: string): Promise<Completion[]> {
+async function conditionsLike(source: Source, typed: string, span: Typed['span']): Promise<Completion[]> {
   const searched = source.dataset.schema.dimensions
     .toSorted((a, b) => Number(b.split === 'words') - Number(a.split === 'words'))
     .slice(0, MAX_SEARCHED);
-  const values = (await pMap(searched, ({ name }) => valuesLike(source, name, typed))).flat();
-  const leads = ({ label }: { label: string }): number => Number(label.toLowerCase().startsWith(typed.toLowerCase()));
-  return values
-    .sort((a, b) => leads(b) - leads(a) || b.estimate - a.estimate)
-    .slice(0, MAX_OPTIONS)
-    .map(({ dimension, label, detail }) => {
-      const text = `${spellName(dimension)} = ${spellText(label)}`;
-      return { label: text, detail, text, isWhole: true };
-    });
+  const found = await pMap(searched, async ({ name }) =>
+    (await valuesLike(source, name, typed, span)).map((value, rank) => ({ name, value, rank })),
+  );
+  return found
+    .flat()
+    .sort((a, b) => distanceFrom(typed, a.value) - distanceFrom(typed, b.value) || a.rank - b.rank)
+    .slice(0, MAX_VALUES)
+    .map(({ name, value }) => ({
+      label: value,
+      detail: name,
+      text: `${spellName(name)} = ${spellText(value)}`,
+      isWhole: true,
+    }));
 }
 
-async function optionsAfter(source: Source, before: Piece[], typed: string): Promise<Completion[]> {
+async function optionsAfter(
+  source: Source,
+  before: Piece[],
+  typed: string,
+  span: Typed['span'],
+): Promise<Completion[]> {
   const dimensions = source.dataset.schema.dimensions.map(({ name }) => name);
   const compared = comparedName(before);
   if (compared) {
     if (compared.name === undefined || !dimensions.includes(compared.name)) return [];
-    const values = await valuesLike(source, compared.name, typed);
-    return values.map(({ label, detail }) => ({ label, detail, text: spellText(label), isWhole: !compared.inList }));
+    const values = await valuesLike(source, compared.name, typed, span);
+    return values.map((label) => ({ label, detail: '', text: spellText(label), isWhole: !compared.inList }));
   }
   const last = before.at(-1);
   if (!last || BEFORE_NAME.includes(syntaxOf(last))) {
     const names = dimensions
       .filter((name) => name.toLowerCase().includes(typed.toLowerCase()))
       .map((name) => ({ label: name, detail: 'dimension', text: `${spellName(name)} = `, isWhole: false }));
-    return typed ? [...names, ...(await conditionsLike(source, typed))] : names;
+    return typed ? [...names, ...(await conditionsLike(source, typed, span))] : names;
   }
   if (last.kind === 'text' || !dimensions.includes(last.value)) return [];
   return TESTS.filter((test) => test.startsWith(typed.toLowerCase())).map((text) => ({
@@ -107,7 +97,7 @@ async function optionsAfter(source: Source, before: Piece[], typed: string): Pro
   }));
 }
 
-export async function complete(source: Source, text: string, caret: number): Promise<Completions> {
+export async function complete(source: Source, { text, caret, span }: Typed): Promise<Completions> {
   const before = piecesOf(text.slice(0, caret));
   const last = before.at(-1);
   const current = last?.end === caret && last.kind !== 'symbol' ? before.pop() : undefined;
@@ -118,5 +108,5 @@ export async function complete(source: Source, text: string, caret: number): Pro
   const end = (current && isBalanced && all.find((piece) => piece.start === start)?.end) || caret;
   const typed = current?.value ?? '';
   const isFinished = current?.isClosed || typed.length > MAX_TYPED_LENGTH;
-  return { start, end, options: isFinished ? [] : await optionsAfter(source, before, typed) };
+  return { start, end, options: isFinished ? [] : await optionsAfter(source, before, typed, span) };
 }

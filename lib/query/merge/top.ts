@@ -52,7 +52,7 @@ function rankedMetric({ spec, lanes: [ranked], repeats, choices }: Plan): Distin
 }
 
 /** For each value of the dimension, the sum of its keys' estimates. Undefined when they outgrow `groupBytes`. */
-async function sumSizes(reader: StoreReader, plan: Plan, name: string, metric: string, groupBytes: number) {
+export async function sumSizes(reader: StoreReader, plan: Plan, name: string, metric: string, groupBytes: number) {
   const sums = new Map<Value, number>();
   const add = (value: Value, size: number) => sums.set(value, (sums.get(value) ?? 0) + size);
   const fits = (): boolean => sums.size * VALUE_BYTES <= groupBytes;

@@ -133,6 +133,12 @@ test('frequency takes the metric that keeps numbers, even with no days', async (
   expect(await csv()).toBe('at_least,spenders,spenders_lower,spenders_upper\n1,2,2,2\n1000,1,1,1\n');
 });
 
+test('a count that a split would repeat gets its warning, and no chart', async () => {
+  const { all, text } = await view(shop, { metric: 'hits', where: "token in ('laptop', 'phone')" });
+  expect([all('[data-chart]').length, all('.warning').length]).toEqual([0, 1]);
+  expect(text).toContain('hits has no value to draw');
+});
+
 test('a large answer is cut in the page and whole in the CSV, and a wrong clock stays off the chart', async () => {
   const lines = Array.from({ length: 3000 }, (_, n) => `${n ? `2026-03-0${1 + (n % 5)}` : '1971-01-01'},${n},p${n}\n`);
   const job = jobOver({ 'a.csv': `ts,user,page\n${lines.join('')}` }, { dimensions: ['page'], time: { column: 'ts' } });
@@ -152,12 +158,20 @@ test('a cancelled question stops at its next read', async () => {
   await expect(source.ask({ command: 'query' })).rejects.toThrow('Cancelled');
 });
 
-describe('completion', () => {
+describe.each([
+  ['a list of values', false],
+  ['queries', true],
+])('completion from %s', (_, remote) => {
   const NAME = '"City, ""State"""';
+  // The last days have no rows, so a query must go on to the earlier ones.
+  const span = { first: '2026-03-02', last: '2026-06-01' };
   /** The whole filter after each option, with the caret at `|`. */
   async function completed(marked) {
     const text = marked.replace('|', '');
-    const { start, end, options } = await complete(sourceFor(shop), text, marked.indexOf('|'));
+    const { start, end, options } = await complete(
+      { ...sourceFor(shop), remote },
+      { text, caret: marked.indexOf('|'), span },
+    );
     return options.map((option) => text.slice(0, start) + option.text + text.slice(end));
   }
 

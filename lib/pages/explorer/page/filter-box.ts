@@ -1,4 +1,4 @@
-import type { Completion, Completions } from '../calls.js';
+import type { Completion, Completions, Typed } from '../calls.js';
 import { call } from './client.js';
 import { element, find } from './dom.js';
 
@@ -14,6 +14,8 @@ export class FilterBox {
   readonly #list: HTMLElement;
   readonly #fault: HTMLElement;
   readonly #apply: (text: string) => void;
+  /** The store's days, once they are known. */
+  span: Typed['span'];
   #completions = NO_COMPLETIONS;
   #active = -1;
   #given = '';
@@ -89,7 +91,11 @@ export class FilterBox {
     this.#activate(-1);
     await new Promise((resolve) => setTimeout(resolve, PAUSE_MILLISECONDS));
     if (signal.aborted) return;
-    const reply = await call('complete', { text: this.#input.value, caret: this.#input.selectionStart }, signal);
+    const reply = await call(
+      'complete',
+      { text: this.#input.value, caret: this.#input.selectionStart, span: this.span },
+      signal,
+    );
     if (!signal.aborted) this.#show('fault' in reply ? NO_COMPLETIONS : reply);
   }
 

@@ -68,6 +68,7 @@ export class Form {
     this.#outline = outline;
     const { span, keywordsIn, dimensions } = outline;
     const used = fieldsOf(question).filter((field) => span || !DAY_FIELDS.includes(field));
+    for (const box of this.#boxes.values()) box.span = span;
     const choices = choicesFor(question, outline);
     const shown: Question = {
       ...question,

@@ -1,5 +1,4 @@
 import type { Piscina } from 'piscina';
-import type { CallName } from '../calls.js';
 import type { Subject } from '../source.js';
 import type { Task } from './worker.js';
 
@@ -7,6 +6,7 @@ import type { Task } from './worker.js';
 const THREADS = { least: 2, most: 3 };
 /** A cancelled call stops at its next read. One that computes for longer loses its thread, and so what that had cached. */
 const GRACE_MILLISECONDS = 250;
+const REHEARSAL_MILLISECONDS = 5000;
 
 /** Answers calls away from the server's thread, so that a long one neither holds up the others nor outlives its asker. */
 export class Threads {
@@ -24,7 +24,12 @@ export class Threads {
       atomics: 'disabled',
       recordTiming: false,
     });
-    return new Threads(subject, pool);
+    const threads = new Threads(subject, pool);
+    for (let thread = 0; thread < THREADS.least && !subject.remote; thread++) {
+      // Whatever fails here will fail again, and be reported, when the page asks.
+      threads.call('rehearse', '{}', AbortSignal.timeout(REHEARSAL_MILLISECONDS)).catch(() => {});
+    }
+    return threads;
   }
 
   private constructor(subject: Subject, pool: Piscina<Task, string>) {
@@ -33,7 +38,7 @@ export class Threads {
   }
 
   /** The reply, as JSON. */
-  async call(name: CallName, body: string, signal: AbortSignal): Promise<string> {
+  async call(name: Task['name'], body: string, signal: AbortSignal): Promise<string> {
     signal.throwIfAborted();
     const cancelled = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
     const overdue = new AbortController();

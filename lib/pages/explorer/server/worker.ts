@@ -6,13 +6,14 @@ import { createStorage } from '../../../storage/index.js';
 import type { Asked, CallName, Reply } from '../calls.js';
 import { complete } from '../complete.js';
 import { outlineOf } from '../outline.js';
-import { questionOf } from '../question.js';
+import { keywordFilter, questionOf, settle } from '../question.js';
 import { type Source, type Subject, sourceOf } from '../source.js';
+import { listOf } from '../values.js';
 import { answerAsCsv, answerAsHtml } from '../views/index.js';
 
 export interface Task {
   subject: Subject;
-  name: CallName;
+  name: CallName | 'rehearse';
   /** As the page sent it. */
   body: string;
   /** One flag, which the server's thread sets. */
@@ -20,18 +21,29 @@ export interface Task {
 }
 
 const POLL_MILLISECONDS = 20;
+const REHEARSED_KEYWORDS = 3;
 
-const askedShape = z.object({
-  question: z.record(z.string(), z.string()),
-  span: z.optional(z.object({ first: z.iso.date(), last: z.iso.date() })),
-});
-const typedShape = z.object({ text: z.string(), caret: z.int().check(z.gte(0)) });
+const span = z.optional(z.object({ first: z.iso.date(), last: z.iso.date() }));
+const askedShape = z.object({ question: z.record(z.string(), z.string()), span });
+const typedShape = z.object({ text: z.string(), caret: z.int().check(z.gte(0)), span });
 
 const storage = createStorage();
 
 function askedIn(request: unknown): Asked {
   const { question, span } = checkShape(askedShape, request, 'request');
   return { question: questionOf(new Map(Object.entries(question))), span };
+}
+
+/** Asks for a few keywords, so that the user's first finds the indexes read and the code compiled. */
+async function rehearse(source: Source): Promise<Reply<'outline'>> {
+  const outline = await outlineOf(source);
+  const words = source.dataset.schema.dimensions.find(({ split }) => split === 'words');
+  const rarest = words && (await listOf(source, words.name))?.slice(-REHEARSED_KEYWORDS);
+  for (const { value } of rarest ?? []) {
+    const question = settle(questionOf(new Map([['where', keywordFilter(value, outline)]])), outline);
+    await answerAsHtml(source, { question, span: outline.span });
+  }
+  return outline;
 }
 
 async function replyTo(source: Source, { name, body }: Task): Promise<Reply<CallName>> {
@@ -43,10 +55,10 @@ async function replyTo(source: Source, { name, body }: Task): Promise<Reply<Call
       return answerAsHtml(source, askedIn(request));
     case 'csv':
       return answerAsCsv(source, askedIn(request));
-    case 'complete': {
-      const { text, caret } = checkShape(typedShape, request, 'request');
-      return complete(source, text, caret);
-    }
+    case 'complete':
+      return complete(source, checkShape(typedShape, request, 'request'));
+    case 'rehearse':
+      return rehearse(source);
   }
 }
 

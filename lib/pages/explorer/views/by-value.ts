@@ -46,6 +46,7 @@ export async function top(inquiry: Inquiry): Promise<Result> {
   return {
     lead: `The values of ${by} with the most ${metric}. Click one to filter by it.`,
     cards: [chartCard(`${metric} by ${by}`, { kind: 'bars', figures }, { wide: true, caption })],
+    nothing: `Nothing matches this filter and these days with a value for ${metric}.`,
     table,
     dimensions: inquiry.dimensions(by),
   };

@@ -67,6 +67,10 @@ export async function trend(inquiry: Inquiry): Promise<Result> {
   const title = `${metric} by ${period}`;
   const figures = rows.map((row) => ({ ...periodFigure(row, metric, periods), line: values.indexOf(row[by] ?? null) }));
   const lead = (windowLead(inquiry.question) + note).trim();
+  if (figures.length === 0) {
+    const cards = [messageCard(`${metric} has no value to draw. The warnings above say why.`)];
+    return { lead, headlines, cards, table };
+  }
   if (!by) {
     const cards = [chartCard(title, { kind: 'series', period: periods.period, figures }, { wide: true })];
     return { lead, headlines: [...headlines, ...landmarks(figures)], cards, table };
