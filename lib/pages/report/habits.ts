@@ -32,13 +32,13 @@ export async function gatherFrequency(questions: Questions, [daily]: SeriesChart
   const metric = metricNamed(dataset.schema, questions.metric);
   if (!keepsIds(metric)) return `Frequency needs a metric of type ${DEFAULT_DISTINCT_TYPE}.`;
   if (!keepsNumbers(metric) && (daily?.figures.length ?? 0) < 2) return 'Frequency needs two days or more.';
-  const { rows, warnings } = await answerFrequency(context, {
-    ...scope,
-    metric: metric.name,
-    atLeast: FREQUENCY_STEPS,
-  });
-  const reached = rows.filter((row, index) => index === 0 || Number(row[metric.name]) > 0);
+  const ask = (atLeast: number[]) => answerFrequency(context, { ...scope, metric: metric.name, atLeast });
+  const all = await ask(FREQUENCY_STEPS);
+  const reached = all.rows.filter((row, index) => index === 0 || Number(row[metric.name]) > 0);
   const shown = reached.filter((_, index) => index % Math.ceil(reached.length / MAX_FREQUENCY_BARS) === 0);
+  // A warning may be about a step that is not shown.
+  const isDoubted = ownWarnings(questions, all.warnings).length > 0;
+  const { warnings } = isDoubted ? await ask(shown.map((row) => Number(row.at_least))) : all;
   return {
     unit: frequencyUnit(metric),
     chart: frequencyChart(shown, metric.name),

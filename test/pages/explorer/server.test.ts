@@ -4,9 +4,10 @@ import { request } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { explore, loadJob, parseJob, run } from '../../../dist/index.js';
+import { explore, loadJob, parseJob } from '../../../dist/index.js';
 import { addDays } from '../../../lib/common/days.js';
 import { jobDigests } from '../../../lib/drivers/remote/deployed-job.js';
+import { runHere } from '../../pipeline/support.js';
 import { sketchtree } from '../../support/command.js';
 import { SHOP_JOB, startExploring } from '../../support/explorer.js';
 import { tempFolder } from '../../support/folders.js';
@@ -47,7 +48,7 @@ describe('on a local store', () => {
   const job = loadJob(join(cwd, 'job.json'));
   let explorer;
   beforeAll(async () => {
-    await run(job, { workers: 1 });
+    await runHere(job);
     explorer = await explore(job, { port: 0 });
   });
   afterAll(() => explorer?.close());
@@ -93,7 +94,9 @@ describe('on a local store', () => {
     const signal = AbortSignal.timeout(700);
     const slow = await Promise.allSettled([1, 2, 3, 4].map(() => send(explorer.url, '/api/answer', { body, signal })));
     expect(slow.map(({ status }) => status)).toEqual(Array(4).fill('rejected'));
-    expect((await send(explorer.url, '/api/csv', { body: { question: TOP } })).text).toContain('token,users');
+    expect(
+      (await send(explorer.url, '/api/csv', { body: { question: TOP }, signal: AbortSignal.timeout(15_000) })).text,
+    ).toContain('token,users');
   });
 
   test('a port in use is an error that says what to do', async () => {

@@ -35,6 +35,7 @@ function landmarks(figures: readonly Figure[]): Figure[] {
   const latest = figures.at(-1);
   if (!latest || figures.length < 2) return [];
   const highest = figures.reduce((most, figure) => (figure.estimate > most.estimate ? figure : most));
+  if (highest === latest) return [{ ...latest, label: `Latest and highest: ${latest.label}` }];
   return [
     { ...highest, label: `Highest: ${highest.label}` },
     { ...latest, label: `Latest: ${latest.label}` },
