@@ -5,7 +5,8 @@ import { ACCENT, barOpacity, colourAt, INK, TIP } from './theme.js';
 import { timeFrame } from './time-axis.js';
 
 const FEWEST_DAYS_FOR_LINE = 8;
-const LEAST_DOT_SPACING = 9;
+/** Pixels from one period to the next. */
+const LEAST_STEP = { forDots: 4, forLargeDots: 9 };
 
 const boundsOf = (figures: PeriodFigure[]): number[] => figures.flatMap(({ lower, upper }) => [lower, upper]);
 
@@ -15,15 +16,15 @@ function lineMarks(figures: PeriodFigure[], step: number, colour: string): Plot.
   // Where dots would run together, only a period with no neighbour needs one.
   const isAlone = (figure: PeriodFigure, index: number): boolean =>
     figures[index - 1]?.position !== figure.position - 1 && figures[index + 1]?.position !== figure.position + 1;
-  const isRoomy = step >= LEAST_DOT_SPACING;
+  const dotted = step >= LEAST_STEP.forDots ? figures : figures.filter(isAlone);
   return [
     Plot.areaY(figures, { x: 'position', y1: 'lower', y2: 'upper', z, fill: colour, fillOpacity: 0.25 }),
     Plot.lineY(figures, { x: 'position', y: 'estimate', z, stroke: colour, strokeWidth: 1.5 }),
-    Plot.dot(isRoomy ? figures : figures.filter(isAlone), {
+    Plot.dot(dotted, {
       x: 'position',
       y: 'estimate',
       fill: colour,
-      r: isRoomy ? 2.5 : 1.5,
+      r: step >= LEAST_STEP.forLargeDots ? 2.5 : 1.5,
     }),
   ];
 }
