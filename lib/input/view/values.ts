@@ -2,7 +2,7 @@
  * Typed values from outside a Parquet page, spelled as the kernel spells those inside one, so that an id or a
  * dimension is the same wherever it was kept. Bytes are spelled as Latin-1.
  */
-import { floatText, shortestSingle } from '../formats/parquet/floats.js';
+import { floatText, shortestSingle } from '../formats/parquet/pages/floats.js';
 
 const DAY_SECONDS = 86_400;
 const TICKS_PER_SECOND = Array.from({ length: 10 }, (_, scale) => 10 ** scale);

@@ -4,7 +4,7 @@ import type { Job } from '../../job/job.js';
 import type { DistinctMetric } from '../../metrics/index.js';
 import { metricToIntersect } from '../../query/names.js';
 import type { Scope } from '../../query/options.js';
-import { readCoverage } from '../../query/plan/coverage.js';
+import { readCoverage } from '../../query/plan/doubts/coverage.js';
 import { createStorage } from '../../storage/index.js';
 import { readCatalog, readManifest } from '../../store/catalog.js';
 import { StoreReader } from '../../store/reader/reader.js';

@@ -4,7 +4,7 @@ import pMap from 'p-map';
 import { quote, SketchtreeError } from '../../common/errors.js';
 import { UNDATED_BATCH } from '../../job/batches.js';
 import { isDistinct, type Metric } from '../../metrics/index.js';
-import { idFormWarnings } from '../../query/plan/id-forms.js';
+import { idFormWarnings } from '../../query/plan/doubts/id-forms.js';
 import { READ_CONCURRENCY } from '../../storage/storage.js';
 import { type Catalog, type CatalogEntry, entryOf, readCatalog, readManifest } from '../../store/catalog.js';
 import type { StoreContext } from '../../store/layout.js';

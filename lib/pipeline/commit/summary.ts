@@ -1,7 +1,7 @@
 import { quote } from '../../common/errors.js';
 import { AMOUNT_SCALE } from '../../kernel/abi/cells.js';
 import { kindOf } from '../../metrics/index.js';
-import { idFormWarnings } from '../../query/plan/id-forms.js';
+import { idFormWarnings } from '../../query/plan/doubts/id-forms.js';
 import { joinLocation } from '../../storage/location.js';
 import { entryOf, readCatalog, readManifest } from '../../store/catalog.js';
 import type { RunName, StoreContext } from '../../store/layout.js';

@@ -1,7 +1,7 @@
 /** Counting rows, and naming the bad ones. */
 import { DataError } from '../../common/errors.js';
 import type { BadRow } from '../../input/formats/reader.js';
-import { areOnOnePath } from '../../query/plan/lists.js';
+import { areOnOnePath } from '../../query/plan/doubts/lists.js';
 import type { Location } from '../../storage/storage.js';
 import type { IdForm, RowStatistics } from '../../store/manifest.js';
 

@@ -2,7 +2,7 @@
 import { quote } from '../../common/errors.js';
 import type { Job } from '../../job/job.js';
 import type { Metric } from '../../metrics/index.js';
-import { areOnOnePath, columnsTestedTogether, relatedLists } from '../../query/plan/lists.js';
+import { areOnOnePath, columnsTestedTogether, relatedLists } from '../../query/plan/doubts/lists.js';
 
 /** Warns of the lists that the job's ids, dimensions and filters would need paired. */
 export function unpairedListWarnings({ schema, input }: Job, listColumns: readonly string[]): string[] {

@@ -9,17 +9,17 @@ import type { StoreReader } from '../../store/reader/reader.js';
 import type { QueryContext } from '../context.js';
 import { formFor, type Grouping, type Lane, type MergeSpec } from '../merge/spec.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
-import { coverageWarnings, holdsWhole, readCoverage } from './coverage.js';
 import { type DayRun, DaySelection, dayFilter } from './days.js';
-import { driftWarnings } from './drift.js';
+import { coverageWarnings, holdsWhole, readCoverage } from './doubts/coverage.js';
+import { driftWarnings } from './doubts/drift.js';
+import { SchemaHistory } from './doubts/history.js';
+import { idFormWarnings } from './doubts/id-forms.js';
+import { unpairedListWarnings } from './doubts/lists.js';
+import { emptyStoreWarning, otherJobWarnings } from './doubts/origin.js';
+import { settingWarnings } from './doubts/settings.js';
 import { chooseGrains, type GrainChoice } from './grains.js';
-import { SchemaHistory } from './history.js';
-import { idFormWarnings } from './id-forms.js';
 import { type Layout, layOut } from './lanes.js';
-import { unpairedListWarnings } from './lists.js';
-import { emptyStoreWarning, otherJobWarnings } from './origin.js';
 import { type Pieces, type Snapshot, selectPieces } from './pieces.js';
-import { settingWarnings } from './settings.js';
 
 /** A merge as a question asks for it, with the metrics as the job declares them today. */
 export interface MergeRequest {

@@ -4,7 +4,7 @@ import { DataError, messageOf } from '../../../common/errors.js';
 import { MissingObjectError } from '../../../storage/errors.js';
 import type { Storage } from '../../../storage/storage.js';
 import type { InputObject } from '../reader.js';
-import type { ByteRange } from './ranges.js';
+import type { ByteRange } from './bytes/ranges.js';
 
 /** The footer's length and the closing magic. */
 const TRAILER_BYTES = 8;

@@ -2,11 +2,11 @@ import { DataError, quote } from '../../../common/errors.js';
 import { BATCH_ROWS, CELL_BYTES } from '../../../kernel/abi/cells.js';
 import type { Location } from '../../../storage/storage.js';
 import type { ColumnUse, RowSink } from '../reader.js';
-import type { ChunkBytes } from './chunk-bytes.js';
-import { EntryReader } from './entries.js';
+import type { ChunkBytes } from './bytes/chunk-bytes.js';
 import { ChunkFault, damaged } from './faults.js';
 import type { Leaf } from './fields.js';
 import type { RowGroup } from './footer.js';
+import { EntryReader } from './pages/entries.js';
 import { type RowReader, rowReaderOf } from './rows.js';
 
 /** A leaf to read, and the column of the batch that it serves. */

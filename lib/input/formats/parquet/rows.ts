@@ -1,8 +1,8 @@
 import { BATCH_ROWS, CELL_BYTES } from '../../../kernel/abi/cells.js';
 import type { Engine } from '../../../kernel/engine.js';
-import { type EntryReader, LEVEL_BYTES } from './entries.js';
 import { ChunkFault, damaged } from './faults.js';
 import type { Leaf } from './fields.js';
+import { type EntryReader, LEVEL_BYTES } from './pages/entries.js';
 
 /** A batch ends early once its lists have this many items. */
 const BATCH_ITEMS = 16 * BATCH_ROWS;

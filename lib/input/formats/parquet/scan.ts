@@ -2,11 +2,11 @@
 import type { Storage } from '../../../storage/storage.js';
 import { ConstantColumns } from '../folder-columns.js';
 import type { ColumnUse, InputObject, RowSink } from '../reader.js';
-import { ChunkBytes } from './chunk-bytes.js';
-import { BlockFetcher } from './fetcher.js';
+import { ChunkBytes } from './bytes/chunk-bytes.js';
+import { BlockFetcher } from './bytes/fetcher.js';
+import { blockBytesFor, planReads, type Slice } from './bytes/ranges.js';
 import type { Field } from './fields.js';
 import type { Chunk, RowGroup } from './footer.js';
-import { blockBytesFor, planReads, type Slice } from './ranges.js';
 import { RowGroupReader, type Selection } from './row-group.js';
 
 /** Where each column of a batch comes from. */

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
-import { decompressPage } from '../../../../lib/input/formats/parquet/codecs.js';
+import { decompressPage } from '../../../../lib/input/formats/parquet/pages/codecs.js';
 import { readParquetSplit } from '../../../../lib/input/formats/parquet/read.js';
 import { readSplit } from '../../../../lib/input/formats/read.js';
 import {

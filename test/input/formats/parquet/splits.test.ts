@@ -1,7 +1,7 @@
 import { parquetMetadata } from 'hyparquet';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { describe, expect, test } from 'vitest';
-import { planReads } from '../../../../lib/input/formats/parquet/ranges.js';
+import { planReads } from '../../../../lib/input/formats/parquet/bytes/ranges.js';
 import { handmadeFile } from './handmade.js';
 import { copyOut, readParquet, valuesOf } from './reading.js';
 

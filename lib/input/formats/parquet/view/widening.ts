@@ -4,8 +4,8 @@ import { DECIMAL_TEXT_BYTES } from '../../../../kernel/abi/parquet.js';
 import { Widening } from '../../../../kernel/abi/views.js';
 import type { Engine } from '../../../../kernel/engine.js';
 import type { ColumnUse } from '../../reader.js';
-import { type Conversion, conversionOf } from '../conversion.js';
 import type { Leaf } from '../fields.js';
+import { type Conversion, conversionOf } from '../pages/conversion.js';
 
 const WIDE_BYTES = 8;
 const DOUBLE: SchemaElement = { name: '', type: 'DOUBLE' };
