@@ -3,7 +3,7 @@ import * as z from 'zod/mini';
 import type { ValueType, ViewColumn } from '../../view/view.js';
 import { defaultText } from './values.js';
 
-interface Field {
+export interface Field {
   id: number;
   name: string;
   type: Type;
