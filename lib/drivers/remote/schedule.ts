@@ -1,6 +1,7 @@
 /** Turns an execution's batches into the lists that the state machine runs, a list for each wave. */
 import pMap from 'p-map';
 import { SketchtreeError } from '../../common/errors.js';
+import { spreadOut } from '../../common/spread-out.js';
 import { type Context, withOneSnapshot } from '../../pipeline/tasks/steps.js';
 import { splitS3 } from '../../storage/location.js';
 import { encodeJson, readJson } from '../../store/json.js';
@@ -21,15 +22,6 @@ export interface WaveChain {
 const SURVEY_MILLISECONDS = 120_000;
 const SURVEYS_AT_ONCE = 8;
 
-/** Both ends first and then ever finer steps, so that a survey that is cut short has seen all parts of the range. */
-function spreadOut<Item>(items: readonly Item[]): Item[] {
-  const chosen = new Set(items.slice(-1));
-  for (let stride = 2 ** Math.ceil(Math.log2(items.length)); stride >= 1; stride /= 2) {
-    for (let index = 0; index < items.length; index += stride) chosen.add(items[index] as Item);
-  }
-  return [...chosen];
-}
-
 /** A batch that cannot be surveyed has no forecast. Its own plan will fail, and say why. */
 async function survey(context: Context, items: readonly BatchItem[], milliseconds: number) {
   const deadline = Date.now() + milliseconds;
@@ -42,7 +34,8 @@ async function survey(context: Context, items: readonly BatchItem[], millisecond
     });
     forecasts.set(batch, forecast);
   };
-  await pMap(spreadOut(items), look, { concurrency: SURVEYS_AT_ONCE });
+  // Both ends first, so that a survey that is cut short has seen the whole range.
+  await pMap(new Set([...items.slice(-1), ...spreadOut(items)]), look, { concurrency: SURVEYS_AT_ONCE });
   return forecasts;
 }
 

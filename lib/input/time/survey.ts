@@ -1,4 +1,5 @@
 import { DataError, quote } from '../../common/errors.js';
+import { spreadOut } from '../../common/spread-out.js';
 import { BATCH_ROWS, CELL_BYTES, CELL_KIND_SHIFT, CellKind } from '../../kernel/abi/cells.js';
 import { DateOrder, MIN_DAY, ValueFault } from '../../kernel/abi/values.js';
 import { type Engine, startEngine } from '../../kernel/engine.js';
@@ -139,17 +140,6 @@ function refusal(fault: ValueFault, place: string): DataError {
   return new DataError(`${place}: ${cause}. ${advice}`);
 }
 
-/** Objects are mostly in date order, so far-apart ones reach a day past the 12th soonest. */
-function spreadOut(objects: readonly InputObject[]): InputObject[] {
-  const chosen = new Set<InputObject>();
-  for (let stride = 2 ** Math.ceil(Math.log2(objects.length)); stride >= 1; stride /= 2) {
-    for (let index = 0; index < objects.length && chosen.size < MAX_OBJECTS; index += stride) {
-      chosen.add(objects[index] as InputObject);
-    }
-  }
-  return [...chosen];
-}
-
 /** Settles, once for a batch, what no single time shows. It stops at the first rows unless they leave a doubt. */
 export async function surveyTime(
   source: InputSource,
@@ -161,7 +151,8 @@ export async function surveyTime(
   const reading = derived ?? { columns: [{ name: time.column, uses: ['time'] }], column: 0 };
   const timeOnly: InputSource = { ...source, columns: reading.columns };
   const survey = new Survey(reading);
-  for (const object of spreadOut(objects)) {
+  // Objects are mostly in date order, so far-apart ones reach a day past the 12th soonest.
+  for (const object of spreadOut(objects, MAX_OBJECTS)) {
     if (survey.isOver) break;
     survey.location = object.location;
     try {
