@@ -11,7 +11,7 @@ import { type Spellings, SpellingWatch } from './reduce/spellings.js';
 import type { ReduceTask } from './reduce/tree.js';
 import { type Block, mergeSpills } from './spills/merge.js';
 import type { Spill } from './spills/spill.js';
-import { SpillWriter } from './spills/writer.js';
+import { writeSpill } from './spills/writer.js';
 import { withEngine } from './tasks/engine-pool.js';
 import type { Context, TaskRef } from './tasks/steps.js';
 import { parseStage, performTask } from './tasks/work.js';
@@ -39,17 +39,6 @@ export async function reduce(context: Context, ref: TaskRef): Promise<void> {
         : writeSpill(context, engine, ref, blocks);
     }),
   );
-}
-
-async function writeSpill(
-  context: Context,
-  engine: Engine,
-  ref: TaskRef,
-  blocks: AsyncIterable<Block>,
-): Promise<Spill> {
-  const writer = new SpillWriter(context, ref);
-  for await (const { start, length } of blocks) await writer.add(engine.span(start, length));
-  return writer.finish();
 }
 
 async function writeShard(

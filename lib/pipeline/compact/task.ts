@@ -2,7 +2,7 @@
 import { DataError } from '../../common/errors.js';
 import type { Engine } from '../../kernel/engine.js';
 import { mergeSpills } from '../spills/merge.js';
-import { SpillWriter } from '../spills/writer.js';
+import { writeSpill } from '../spills/writer.js';
 import { withEngine } from '../tasks/engine-pool.js';
 import type { Context, TaskRef } from '../tasks/steps.js';
 import { performTask } from '../tasks/work.js';
@@ -13,9 +13,7 @@ import type { CompactReport, GatherTask, SortTask } from './target.js';
 async function gather(context: Context, engine: Engine, ref: TaskRef, task: GatherTask): Promise<CompactReport> {
   const blocks = mergeSpills(context, engine, ref, task.spills, task.range);
   if (task.last) return writeTables(context, engine, task.target, task.shard, blocks);
-  const writer = new SpillWriter(context, ref);
-  for await (const { start, length } of blocks) await writer.add(engine.span(start, length));
-  return { spills: [await writer.finish()] };
+  return { spills: [await writeSpill(context, engine, ref, blocks)] };
 }
 
 export function compactTask(base: Context, ref: TaskRef): Promise<void> {

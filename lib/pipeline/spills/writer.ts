@@ -1,8 +1,10 @@
 import { checksum, fingerprint } from '../../common/checksum.js';
+import type { Engine } from '../../kernel/engine.js';
 import { encodeJson } from '../../store/json.js';
 import type { Context, TaskRef } from '../tasks/steps.js';
 import { writeWork } from '../tasks/work.js';
 import { Buffers } from './buffers.js';
+import type { Block } from './merge.js';
 import {
   type KeySample,
   keyOfRecord,
@@ -76,4 +78,15 @@ export class SpillWriter {
     this.#partBytes = 0;
     return path;
   }
+}
+
+export async function writeSpill(
+  context: Context,
+  engine: Engine,
+  ref: TaskRef,
+  blocks: AsyncIterable<Block>,
+): Promise<Spill> {
+  const writer = new SpillWriter(context, ref);
+  for await (const { start, length } of blocks) await writer.add(engine.span(start, length));
+  return writer.finish();
 }
