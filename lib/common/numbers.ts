@@ -5,9 +5,10 @@ export function grouped(value: number | string): string {
   return String(value).replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }
 
-/** How far the wider bound lies from an estimate, as a whole number; 0 when the count is exact. */
-export function marginOf(estimate: number, lower: number, upper: number): number {
-  return Math.round(Math.max(upper - estimate, estimate - lower));
+/** How far the wider bound lies from an estimate, as a whole number; empty when the count is exact. */
+export function marginText({ estimate, lower, upper }: Record<'estimate' | 'lower' | 'upper', number>): string {
+  const margin = Math.round(Math.max(upper - estimate, estimate - lower));
+  return margin > 0 ? `± ${grouped(margin)}` : '';
 }
 
 export function plural(count: number, noun: string, nouns = `${noun}s`): string {

@@ -1,5 +1,6 @@
 /** The HTML that the report and the explorer share. charts/draw.ts completes it in the page. */
-import { estimateText, figureText, marginText, percentText } from './charts/figure-text.js';
+import { marginText } from '../common/numbers.js';
+import { estimateText, figureText, percentText } from './charts/figure-text.js';
 import { type Chart, type Cohort, type Figure, GROWTH_PARTS } from './charts/model.js';
 import { html, type Markup } from './markup.js';
 

@@ -1,4 +1,4 @@
-import { grouped, marginOf } from '../../common/numbers.js';
+import { grouped, marginText } from '../../common/numbers.js';
 import { sketchText } from '../../common/sketch-text.js';
 import type { Cell, Column, Row, Table } from '../../common/table.js';
 import { paint, printable, type Style } from '../terminal.js';
@@ -26,9 +26,9 @@ function cellText(cell: Cell, column: Column): string {
   return NUMERIC_KINDS.includes(column.kind) ? grouped(cell) : printable(String(cell));
 }
 
-function marginText(row: Row, name: string): string {
-  const margin = marginOf(Number(row[name]), Number(row[`${name}_lower`]), Number(row[`${name}_upper`]));
-  return margin > 0 ? `± ${grouped(margin)}` : '';
+function marginIn(row: Row, name: string): string {
+  const [estimate, lower, upper] = [Number(row[name]), Number(row[`${name}_lower`]), Number(row[`${name}_upper`])];
+  return marginText({ estimate, lower, upper });
 }
 
 /** Pads fractions with zeros, so that decimal points line up. */
@@ -46,7 +46,7 @@ function stripsOf(column: Column, rows: Row[]): Strip[] {
   const cells = rows.map((row) => cellText(row[column.name] ?? null, column));
   const texts = [printable(column.name), ...(column.kind === 'number' ? alignDecimals(cells) : cells)];
   const values: Strip = { texts, alignRight: NUMERIC_KINDS.includes(column.kind), gap: GAP };
-  const margins = column.kind === 'estimate' ? rows.map((row) => marginText(row, column.name)) : [];
+  const margins = column.kind === 'estimate' ? rows.map((row) => marginIn(row, column.name)) : [];
   if (!margins.some(Boolean)) return [values];
   return [values, { texts: ['', ...margins], alignRight: false, gap: ' ', style: 'dim' }];
 }

@@ -1,14 +1,9 @@
-import { grouped, marginOf } from '../../common/numbers.js';
+import { grouped, marginText } from '../../common/numbers.js';
 import type { Figure } from './model.js';
 
 /** Only an exact amount keeps its fraction. */
 export function estimateText({ estimate, lower, upper }: Figure): string {
   return grouped(lower === upper ? Number(estimate.toFixed(2)) : Math.round(estimate));
-}
-
-export function marginText({ estimate, lower, upper }: Figure): string {
-  const margin = marginOf(estimate, lower, upper);
-  return margin > 0 ? `± ${grouped(margin)}` : '';
 }
 
 export function figureText(figure: Figure): string {

@@ -1,8 +1,8 @@
 /** A view's answer as HTML. Every value goes through `html`, and so stays text. */
-import { grouped, plural } from '../../common/numbers.js';
+import { grouped, marginText, plural } from '../../common/numbers.js';
 import type { Cell, Column, Row, Table } from '../../common/table.js';
 import { tiles, warningList } from '../cards.js';
-import { estimateText, marginText } from '../charts/figure-text.js';
+import { estimateText } from '../charts/figure-text.js';
 import type { Figure } from '../charts/model.js';
 import { figureOf, filterFor, valueText } from '../figures.js';
 import { html, type Markup } from '../markup.js';

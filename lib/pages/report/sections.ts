@@ -1,8 +1,8 @@
-import { describeBytes, describeSeconds, grouped, plural } from '../../common/numbers.js';
+import { describeBytes, describeSeconds, grouped, marginText, plural } from '../../common/numbers.js';
 import { UNDATED_BATCH } from '../../job/batches.js';
 import type { RunStatistics } from '../../store/manifest.js';
 import { chartCard, cohortCard, cohortLead, growthLead, overlapLead, tiles } from '../cards.js';
-import { estimateText, figureText, marginText, percentText } from '../charts/figure-text.js';
+import { estimateText, figureText, percentText } from '../charts/figure-text.js';
 import { type Chart, GROWTH_PARTS } from '../charts/model.js';
 import { html, type Markup } from '../markup.js';
 import type { Report } from './model.js';
