@@ -99,35 +99,22 @@ function checkedOptions(options: CountOptions): CountOptions {
 
 function jobFileOf(path: string, store: string, options: CountOptions): JobFile {
   const { id, by = [], time, zone, timeFormat, type = DEFAULT_DISTINCT_TYPE, lgK, idType } = options;
-  const {
-    inputFormat: format,
-    columns,
-    separator,
-    encoding,
-    decimal,
-    logFormat,
-    unnest,
-    nulls,
-    where,
-    maxBadRows,
-    requesterPays,
-  } = options;
   const dimensions = by.map((column) => ({ name: storedName(column, options), column }));
   return {
     name: 'count',
     input: {
       path,
-      format,
-      columns,
-      separator,
-      encoding,
-      decimal,
-      logFormat,
-      unnest,
-      nulls,
-      where,
-      maxBadRows,
-      requesterPays,
+      format: options.inputFormat,
+      columns: options.columns,
+      separator: options.separator,
+      encoding: options.encoding,
+      decimal: options.decimal,
+      logFormat: options.logFormat,
+      unnest: options.unnest,
+      nulls: options.nulls,
+      where: options.where,
+      maxBadRows: options.maxBadRows,
+      requesterPays: options.requesterPays,
     },
     store,
     time: { column: time, zone, format: timeFormat, weekStart: options.weekStart },

@@ -29,7 +29,8 @@ export async function findDeployment(job: JobFields): Promise<Deployment> {
   if (!isS3(job.store)) throw new UsageError(`--remote needs a store on S3, not at ${job.store}.`);
   const queryFunctionName = functionName(job.name, 'query');
   const environment = await environmentOf(queryFunctionName, job.name);
-  const differing = differingFields(job, environment).map((field) => FIELD_WORDING.get(field) ?? field);
+  const digests: Record<string, string> = JSON.parse(environment.SKETCHTREE_JOB_DIGESTS);
+  const differing = differingFields(job, environment, digests).map((field) => FIELD_WORDING.get(field) ?? field);
   if (differing.length > 0) {
     throw new UsageError(
       `The deployed job ${quote(job.name)} differs from this one in: ${differing.join('; ')}. ` +
@@ -39,8 +40,8 @@ export async function findDeployment(job: JobFields): Promise<Deployment> {
   return {
     stateMachineArn: environment.SKETCHTREE_STATE_MACHINE,
     queryFunctionName,
-    rowSettingsDigest: JSON.parse(environment.SKETCHTREE_JOB_DIGESTS).rowSettings,
-    setsWeekStart: 'weekStart' in JSON.parse(environment.SKETCHTREE_JOB_DIGESTS),
+    rowSettingsDigest: digests.rowSettings,
+    setsWeekStart: 'weekStart' in digests,
   };
 }
 
@@ -70,8 +71,7 @@ async function environmentOf(FunctionName: string, jobName: string): Promise<Dep
   }
 }
 
-function differingFields(job: JobFields, environment: DeployedEnvironment): string[] {
-  const deployed: Record<string, string> = JSON.parse(environment.SKETCHTREE_JOB_DIGESTS);
+function differingFields(job: JobFields, environment: DeployedEnvironment, deployed: Record<string, string>): string[] {
   const otherBucket: Record<string, boolean | undefined> = {
     input:
       job.input && !glueName(job.input.path) && splitS3(job.input.path).bucket !== environment.SKETCHTREE_INPUT_BUCKET,

@@ -78,7 +78,7 @@ describe('the query function', () => {
     expect(await serve(job, { command, options })).toMatchObject({ rows, explanation: { helpers: 0 } });
     const shared = await serve(job, { command, options, splitBytes: 1 });
     expect(shared.rows).toEqual(rows);
-    expect(shared.explanation.helpers).toBeGreaterThan(18);
+    expect(shared.explanation.helpers).toBe(31);
   });
 
   it.each([1, 2, 10])('gives them in an account that allows %d functions', async (quota) => {
