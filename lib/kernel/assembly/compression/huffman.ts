@@ -5,8 +5,8 @@
 //
 // A table:
 //
-//   0                                 COUNTS                      SORTED
-//   | entry by the next TABLE_BITS | codes of each length (u32) | entries in the order of their codes |
+//   0                              COUNTS                       SORTED                                CODES
+//   | entry by the next TABLE_BITS | codes of each length (u32) | entries in the order of their codes | their codes |
 
 export const LITERAL: u32 = 1 << 15;
 /** Neither a literal nor a match: one of the three below. Their values are less than any match's length. */
@@ -19,25 +19,43 @@ export const INVALID: u32 = SPECIAL | (2 << VALUE_SHIFT);
 
 export const MAX_SYMBOLS = 288;
 const MAX_CODE_BITS = 15;
-export const TABLE_BITS = 11;
+export const TABLE_BITS = 9;
 const COUNTS = 4 << TABLE_BITS;
 const SORTED = COUNTS + 4 * (MAX_CODE_BITS + 1);
-export const TABLE_BYTES = SORTED + 4 * MAX_SYMBOLS;
+const CODES = SORTED + 4 * MAX_SYMBOLS;
+export const TABLE_BYTES = CODES + 4 * MAX_SYMBOLS;
 const NEXT_PLACE = memory.data(4 * (MAX_CODE_BITS + 1), 4);
 
 // @inline
-export function entryOffset(bits: u64): usize {
-  return (<usize>bits & ((1 << TABLE_BITS) - 1)) << 2;
-}
-
-// @inline
 export function lookUp(table: usize, bits: u64): u32 {
-  return load<u32>(table + entryOffset(bits));
+  return load<u32>(table + 4 * (<usize>bits & ((1 << TABLE_BITS) - 1)));
 }
 
 // @inline
 export function entryBits(entry: u32): u32 {
   return entry & 0xff;
+}
+
+// @inline
+export function codeBitsOf(entry: u32): u32 {
+  return (entry >> 8) & MAX_CODE_BITS;
+}
+
+/** How many symbols have a code. It lies where the count for no bits would. */
+// @inline
+export function sortedCount(table: usize): u32 {
+  return load<u32>(table, COUNTS);
+}
+
+// @inline
+export function sortedEntry(table: usize, rank: u32): u32 {
+  return load<u32>(table + 4 * rank, SORTED);
+}
+
+/** Its first bit is the lowest. */
+// @inline
+export function sortedCode(table: usize, rank: u32): u32 {
+  return load<u32>(table + 4 * rank, CODES);
 }
 
 /** The entry's value plus the extra bits that follow its code. A shift takes only the low five bits of its count. */
@@ -65,7 +83,7 @@ function decodeSlowly(table: usize, bits: u64): u32 {
     rank = (rank << 1) | (<u32>bits & 1);
     bits >>= 1;
     const count = load<u32>(table + 4 * length, COUNTS);
-    if (rank < count) return load<u32>(table + 4 * (place + rank), SORTED);
+    if (rank < count) return sortedEntry(table, place + rank);
     rank -= count;
     place += count;
   }
@@ -103,18 +121,19 @@ export function buildTable(table: usize, lengths: usize, meanings: usize, symbol
 
 /** Codes arrive lowest bit first, so the table for one more bit is the one before, twice, plus the new codes. */
 function fillEntries(table: usize): void {
-  let sorted = table + SORTED;
+  let rank: u32 = 0;
   let reversedCode: u32 = 0;
   store<u32>(table, UNRESOLVED);
-  for (let length: u32 = 1; length <= <u32>TABLE_BITS; length++) {
-    const half: usize = 2 << length;
-    memory.copy(table + half, table, half);
-    for (let count = load<u32>(table + 4 * length, COUNTS); count > 0; count--) {
-      store<u32>(table + 4 * reversedCode, load<u32>(sorted));
-      sorted += 4;
+  for (let length: u32 = 1; length <= <u32>MAX_CODE_BITS; length++) {
+    const fits = length <= <u32>TABLE_BITS;
+    if (fits) memory.copy(table + (2 << length), table, 2 << length);
+    for (let count = load<u32>(table + 4 * length, COUNTS); count > 0; count--, rank++) {
+      if (fits) store<u32>(table + 4 * reversedCode, sortedEntry(table, rank));
+      store<u32>(table + 4 * rank, reversedCode, CODES);
       // Adding one to a reversed number sets its highest clear bit and clears those above.
       const bit: u32 = 0x80000000 >>> clz(reversedCode ^ ((1 << length) - 1));
       reversedCode = (reversedCode & (bit - 1)) | bit;
     }
   }
+  store<u32>(table, rank, COUNTS);
 }

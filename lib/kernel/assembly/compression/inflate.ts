@@ -12,19 +12,9 @@ import {
   SYMBOL_TABLE,
   useFixedCodes,
 } from './blocks';
-import { copyMatch, copyShort } from './copy';
-import {
-  decode,
-  entryBits,
-  entryOffset,
-  isEndOfBlock,
-  LITERAL,
-  lookUp,
-  SPECIAL,
-  VALUE_SHIFT,
-  valueWithExtra,
-} from './huffman';
-import { MAX_STEP_MATCH, STEP_TABLE, stepLiteralCount, stepMatchLength } from './steps';
+import { copyMatch, copyShort, copyVectors, SHORT_BYTES } from './copy';
+import { decode, entryBits, isEndOfBlock, LITERAL, SPECIAL, TABLE_BITS, VALUE_SHIFT, valueWithExtra } from './huffman';
+import { hasMatch, NO_STEP_LENGTH, STEP_BITS, STEP_TABLE, stepBits, stepLiteralCount, stepMatchLength } from './steps';
 
 enum Block {
   Stored = 0,
@@ -34,7 +24,11 @@ enum Block {
 }
 
 /** For a step with no match: it takes no bits, and reaches back past the stores still under way. */
-const NO_DISTANCE: u32 = 256 << VALUE_SHIFT;
+const NO_DISTANCE: u32 = 1024 << VALUE_SHIFT;
+/** An entry of a table has four bytes. */
+const SCALE_BITS = 2;
+/** Copying this much for every step costs less than guessing wrongly how long its match is. */
+const USUAL_MATCH: usize = 2 * SHORT_BYTES;
 
 let block = Block.None;
 let isLastBlock = false;
@@ -107,30 +101,52 @@ function decodeSymbols(inputLimit: usize, history: usize, outputLimit: usize): b
   return decodeSymbol(history);
 }
 
-/** Stops before anything but literals and short matches that do not overlap their source. */
+/** For bits that are read SCALE_BITS early, so that a mask alone makes them an offset in a table. */
+// @inline
+function offsetIn(indexBits: u32, scaledBits: u64): usize {
+  return <usize>scaledBits & (((1 << indexBits) - 1) << SCALE_BITS);
+}
+
+/**
+ * Stops before anything but steps whose matches do not overlap their source. Literals come in runs, so a round takes a
+ * step of them alone, if one is next, and then any step. One read of the input lasts from a distance to the next.
+ */
 function takeSteps(bitLimit: usize, history: usize, outputLimit: usize): void {
-  let address = bitAddress;
+  let address = bitAddress - SCALE_BITS;
+  let bits = bitsAt(address);
   let to = written;
-  let step = lookUp(STEP_TABLE, bitsAt(address));
   while (address < bitLimit) {
     if (to >= outputLimit) break;
-    const length = stepMatchLength(step);
-    if (length > MAX_STEP_MATCH) break;
-    const bits = bitsAt(address) >> <u64>step;
-    const entry = select<u32>(load<u32>(entryOffset(bits), DISTANCE_TABLE), NO_DISTANCE, length !== 0);
-    const next = load<u32>(entryOffset(bits >> <u64>entry), STEP_TABLE);
-    const distance = valueWithExtra(entry, bits);
+    const next = load<u32>(offsetIn(STEP_BITS, bits), STEP_TABLE);
+    const literals = select<u32>(0, next, hasMatch(next));
+    bits >>= <u64>literals;
+    const step = load<u32>(offsetIn(STEP_BITS, bits), STEP_TABLE);
+    store<u16>(to, literals >> VALUE_SHIFT);
+    to += stepLiteralCount(literals);
+    address += stepBits(literals);
+
+    const listed = load<u32>(offsetIn(TABLE_BITS, bits >> <u64>step), DISTANCE_TABLE);
+    const entry = select<u32>(listed, NO_DISTANCE, hasMatch(step));
+    const afterStep = address + stepBits(step);
+    bits = bitsAt(afterStep);
+    const length = <usize>stepMatchLength(step);
+    const distance = <usize>valueWithExtra(entry, bits >> SCALE_BITS);
     if (distance < length) break;
     store<u16>(to, step >> VALUE_SHIFT);
     const match = to + stepLiteralCount(step);
     const source = match - distance;
     if (<isize>source < <isize>history) break;
     copyShort(match, source);
+    copyShort(match + SHORT_BYTES, source + SHORT_BYTES);
+    if (length > USUAL_MATCH) {
+      if (length === NO_STEP_LENGTH) break;
+      copyVectors(match + USUAL_MATCH, source + USUAL_MATCH, length - USUAL_MATCH);
+    }
     to = match + length;
-    address += entryBits(step + entry);
-    step = next;
+    address = afterStep + entryBits(entry);
+    bits >>= <u64>entry;
   }
-  moveTo(address);
+  moveTo(address + SCALE_BITS);
   written = to;
 }
 
