@@ -3,6 +3,7 @@ import { parse } from 'csv-parse/sync';
 import { describe, expect, test } from 'vitest';
 import { parquetColumnNames } from '../../lib/input/formats/parquet/read.js';
 import { createStorage } from '../../lib/storage/index.js';
+import { footerByLibrary, footerOf } from '../input/formats/parquet/footers.js';
 import { duckDb, readParquet } from '../input/formats/parquet/reading.js';
 import { sqlText } from '../support/duckdb.js';
 import { vectorPath } from '../support/folders.js';
@@ -54,6 +55,13 @@ describe('every column has the counts that DuckDB finds', () => {
     }
     expect((await columnsOf(name)).values.map(countsOf)).toEqual(expected);
   });
+});
+
+test("every file's row groups are those that hyparquet finds", async () => {
+  for (const name of FILES) {
+    const file = readFileSync(pathOf(name));
+    expect((await footerOf(file)).rowGroups, name).toEqual(footerByLibrary(file));
+  }
 });
 
 test.each(WITH_CSV)('%s has the rows of its CSV file', async (name) => {

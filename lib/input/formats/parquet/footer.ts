@@ -1,20 +1,18 @@
-import type { ColumnChunk, FileMetaData, SchemaTree } from 'hyparquet';
-import { parquetMetadata, parquetSchema } from 'hyparquet/src/metadata.js';
+import type { SchemaElement, SchemaTree } from 'hyparquet';
 import { DataError, messageOf } from '../../../common/errors.js';
 import { MissingObjectError } from '../../../storage/errors.js';
 import type { Storage } from '../../../storage/storage.js';
 import type { InputObject } from '../reader.js';
 import type { ByteRange } from './bytes/ranges.js';
+import { parseMetadata, type StoredChunk, type StoredGroup, TRAILER_BYTES, timesOf } from './footer/metadata.js';
 
-/** The footer's length and the closing magic. */
-const TRAILER_BYTES = 8;
 const FIRST_READ_BYTES = 1 << 16;
 const MAX_FOOTER_BYTES = 1 << 26;
 
 export interface Chunk extends ByteRange {
   /** Absent when the file names a codec newer than this reader. */
   codec: string | undefined;
-  /** For dates and timestamps with no nulls among them: the least and the greatest, in milliseconds since 1970. */
+  /** See `timesOf`. */
   times?: number[];
 }
 
@@ -52,10 +50,8 @@ export async function readFooter(storage: Storage, object: InputObject): Promise
 async function readFooterAtEnd(storage: Storage, object: InputObject): Promise<Footer> {
   const bytes = await readFooterBytes(storage, object);
   try {
-    const metadata = parquetMetadata(bytes, { geoparquet: false });
-    const schema = parquetSchema(metadata);
-    if (metadata.schema.some(({ name }) => name === undefined)) throw new Error('a column has no name');
-    return { schema, rowGroups: rowGroupsOf(metadata, countLeaves(schema), object) };
+    const { schema, groups } = parseMetadata(bytes);
+    return { schema, rowGroups: rowGroupsOf(groups, leafElements(schema), bytes, object) };
   } catch (error) {
     if (error instanceof DataError) throw error;
     throw new DataError(`${object.location} has a damaged Parquet footer: ${messageOf(error)}.`);
@@ -81,19 +77,25 @@ function encrypted(location: string): DataError {
   return new DataError(`${location} uses Parquet's encryption, which is not supported.`);
 }
 
-function countLeaves({ children }: SchemaTree): number {
-  return children.reduce((sum, child) => sum + (child.children.length === 0 ? 1 : countLeaves(child)), 0);
+function leafElements({ children }: SchemaTree): SchemaElement[] {
+  return children.flatMap((child) => (child.children.length === 0 ? [child.element] : leafElements(child)));
 }
 
-function rowGroupsOf(metadata: FileMetaData, leafCount: number, object: InputObject): RowGroup[] {
+function rowGroupsOf(
+  groups: StoredGroup[],
+  leaves: SchemaElement[],
+  tail: Uint8Array,
+  object: InputObject,
+): RowGroup[] {
   let nextRow = 0;
-  return metadata.row_groups.flatMap(({ num_rows, columns }, index) => {
-    const rows = Number(num_rows);
+  return groups.flatMap(({ rows, chunks: stored }, index) => {
     if (rows === 0) return [];
-    if (!(rows > 0) || columns.length !== leafCount || leafCount === 0) {
+    if (!(rows > 0) || stored.length !== leaves.length || leaves.length === 0) {
       throw new Error(`row group ${index + 1} does not fit the schema`);
     }
-    const chunks = columns.map((column) => chunkOf(column, object));
+    const chunks = stored.map((chunk, leaf) =>
+      chunkOf(chunk, timesOf(tail, chunk, leaves[leaf] as SchemaElement), object),
+    );
     nextRow += rows;
     return {
       number: index + 1,
@@ -105,17 +107,12 @@ function rowGroupsOf(metadata: FileMetaData, leafCount: number, object: InputObj
   });
 }
 
-function chunkOf({ meta_data: chunk, file_path, crypto_metadata }: ColumnChunk, object: InputObject): Chunk {
-  if (crypto_metadata) throw encrypted(object.location);
-  if (file_path) throw new DataError(`${object.location} only describes other Parquet files. Name those instead.`);
-  if (!chunk) throw new Error('a column chunk has no description');
+function chunkOf(chunk: StoredChunk, times: Chunk['times'], { location, size }: InputObject): Chunk {
+  if (chunk.isEncrypted) throw encrypted(location);
+  if (chunk.isElsewhere) throw new DataError(`${location} only describes other Parquet files. Name those instead.`);
   // Some writers give an offset of 0 for a page that is not there.
-  const offsets = [chunk.dictionary_page_offset, chunk.data_page_offset].map(Number).filter((offset) => offset > 0);
-  const start = Math.min(...offsets);
-  const end = start + Number(chunk.total_compressed_size);
-  if (!(start < end && end <= object.size)) throw new Error('a column chunk lies outside the file');
-  const { min_value, max_value, null_count } = chunk.statistics ?? {};
-  const times = [min_value, max_value].map((bound) => (bound instanceof Date ? bound.getTime() : Number.NaN));
-  const hasTimes = null_count === 0n && !times.some(Number.isNaN);
-  return { start, end, codec: chunk.codec, times: hasTimes ? times : undefined };
+  const start = Math.min(...[chunk.dictionaryPage, chunk.dataPage].filter((offset) => offset > 0));
+  const end = start + chunk.storedBytes;
+  if (!(start < end && end <= size)) throw new Error('a column chunk lies outside the file');
+  return { start, end, codec: chunk.codec, times };
 }
