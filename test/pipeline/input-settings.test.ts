@@ -20,6 +20,15 @@ describe('values that look alike', () => {
     expect(await warningsOf(places)).toEqual([expect.stringMatching(warning)]);
   });
 
+  test.each([
+    ['the capital comes first', ['A', ...many('b', 70_000)].map((place) => ['x', place]), ['y', 'a']],
+    ['the capital comes last', ['a', ...many('b', 70_000)].map((place) => ['x', place]), ['y', 'A']],
+  ])('are found among more values than are remembered, when %s', async (_, places, last) => {
+    const rows = [['user', 'site', 'place'], ...[...places, last].map((key) => ['ann', ...key])];
+    const job = jobOver({ 'a.csv': csv(rows) }, { dimensions: ['site', 'place'], tuning: { shards: 1 } });
+    expect([await runHere(job)].flat()[0].warnings).toEqual([expect.stringMatching(/"place" differ only by case/)]);
+  });
+
   test('are found in different shards', async () => {
     const warnings = await warningsOf(['DE', ...many('M', 400), 'de'], { tuning: { shards: 4 } });
     expect(warnings).toEqual([expect.stringContaining('"DE" and "de"')]);

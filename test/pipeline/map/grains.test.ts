@@ -102,6 +102,12 @@ describe('each grain holds the right keys in order, whichever way its rows took'
     await runAndCheck(rows, ['country', 'device', TAGS], [['country', 'device'], ['device'], ['country'], []]);
   });
 
+  it('when every batch has lists of ids, which several metrics read', async () => {
+    const ids = (random) => Array.from({ length: random.below(5) }, () => `u${random.below(5000)}`);
+    const rows = randomRows(6, 17_000, (_, random) => (random.chance(0.8) ? { user: ids(random) } : {}));
+    await runAndCheck(rows, ['country', TAGS], [['country']], SMALL_MEMORY);
+  });
+
   it('when a grain with no split outgrows its table', async () => {
     const rows = randomRows(4, 50_000, (index) => ({ page: `/${index % 7 === 0 ? 0 : index % 45_001}` }));
     const stored = await runAndCheck(rows, ['page', 'country'], [['country'], []]);

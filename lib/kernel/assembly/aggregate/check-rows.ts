@@ -2,19 +2,18 @@
 // Every check comes before any update, so a bad row leaves no trace in any metric.
 import { ColumnTrait, Feed, NO_COLUMN, RowFault } from '../../abi/aggregate';
 import { AMOUNT_BYTES, CELL_BYTES, CellKind } from '../../abi/cells';
-import { ValueFault } from '../../abi/values';
 import { dictionaryOf } from '../expressions/dictionaries';
 import { SHORT_VALUE_BYTES } from '../grains/short-keys';
 import { hashTextIds, prepareValues } from '../kinds/rows';
 import { tokenOfBytes } from '../kinds/slot';
 import { cellAddress, cellKind, cellLength, cellPointer, isNull, itemCount, itemOf } from '../rows/cells';
 import { isUtf8 } from '../scan/encoding';
-import { readAmount } from '../values/amount';
+import { prepareAmounts } from './amounts';
 import { readDays } from './days';
 import { faultyRowCount, isGood, setFault } from './faults';
-import { prepareIds } from './ids';
+import { prepareIds } from './ids/cells';
+import { hashLongIds, NOT_ALL_LONGS } from './ids/long';
 import { batchCells, cellAt, dimensionAt, dimensionCount, Metric, metricAt, metricCount, Reading } from './job';
-import { hashLongIds, NOT_ALL_LONGS } from './long-ids';
 import { paddingOf } from './traits';
 
 /** Longer values take the path that checks limits and the memory budget after every row. */
@@ -103,21 +102,12 @@ function checkDimension(index: i32, rowCount: i32): void {
   }
 }
 
-// @inline
-function prepareAmount(metric: Metric, cell: u64, row: i32): Reading {
-  if (cellKind(cell) === CellKind.List) {
-    setFault(row, RowFault.UnexpectedList, metric.column);
-    return Reading.Empty;
-  }
-  const fault = readAmount(cell, metric.preparedAt(row));
-  if (fault === ValueFault.Missing) return Reading.Empty;
-  if (fault === ValueFault.Rounded) metric.roundedAmounts++;
-  else if (fault !== 0) setFault(row, RowFault.Value, metric.column, fault);
-  return Reading.Ready;
-}
-
 function readMetric(metric: Metric, rowCount: i32): void {
   const feed = metric.feed;
+  if (feed === Feed.Amounts) {
+    if (prepareAmounts(metric, rowCount)) sawEmpty = true;
+    return;
+  }
   // Where a filter has dropped most rows, it is quicker to hash only the others.
   const isHashed = feed === Feed.TextIds && 4 * faultyRowCount() < rowCount;
   if (isHashed && hashTextIds(metric, rowCount)) {
@@ -143,7 +133,7 @@ function readMetric(metric: Metric, rowCount: i32): void {
         store<u64>(prepared + <usize>row * AMOUNT_BYTES, tokenOfBytes(spec, cellPointer(cell), cellLength(cell)));
       padding |= paddingOf(cell);
     } else if (feed !== Feed.Count) {
-      reading = feed === Feed.Amounts ? prepareAmount(metric, cell, row) : prepareIds(metric, cell, row);
+      reading = prepareIds(metric, cell, row);
       if (reading === Reading.Empty) sawEmpty = true;
       else if (reading === Reading.Items) hasItems = true;
     }
@@ -163,6 +153,7 @@ export function checkRows(rowCount: i32): f64 {
   for (let index = 0; index < metricCount; index++) {
     const metric = metricAt(index);
     metric.roundedAmounts = 0;
+    metric.listedTokens.length = 0;
     if (metric.column !== NO_COLUMN && metric.source === metric) {
       readMetric(metric, rowCount);
       if (prepareValues(metric, rowCount)) sawEmpty = true;

@@ -4,7 +4,7 @@ import { BATCH_ROWS, CellKind } from '../../abi/cells';
 import { MIN_DAY, ValueFault } from '../../abi/values';
 import { maskOfLength, VECTOR_BYTES } from '../memory/vectors';
 import { cellAddress, cellKind, cellLength, cellPointer, isNull } from '../rows/cells';
-import { readDay } from '../values/day';
+import { readDay } from '../values/time/day';
 import { setFault } from './faults';
 import { batchCells, fixedDay, timeColumn } from './job';
 

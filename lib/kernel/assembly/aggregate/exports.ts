@@ -2,7 +2,7 @@ export { addRows } from '../grains/add-rows';
 export { clearTable } from '../grains/grain';
 export { checkRows, countEmptyValues } from './check-rows';
 export { clearFaults, faultyRowCount, nextBadRow, rowFault, rowFaultColumn, rowFaultDetail } from './faults';
-export { sampleIdShapes } from './id-shapes';
+export { sampleIdShapes } from './ids/shapes';
 export {
   addDimension,
   addGrain,

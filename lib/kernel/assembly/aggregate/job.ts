@@ -20,7 +20,7 @@ export enum Reading {
   Empty,
   /** Its token or amount is prepared. */
   Ready,
-  /** A list or a sketch, which is read again for each key. */
+  /** A list of ids, whose tokens are listed, or sketches, which are read again for each key. */
   Items,
 }
 
@@ -45,6 +45,8 @@ export class Metric {
   /** For each row of the batch, one byte. */
   readings: usize = 0;
   arrays: ByteBuffer = new ByteBuffer();
+  /** The tokens of the batch's lists of ids. Such a row's own token is a span of them: u32 offset, u32 end. */
+  listedTokens: ByteBuffer = new ByteBuffer();
   /** Of its part of a logged row. */
   loggedOffset: usize = 0;
 

@@ -1,11 +1,11 @@
 // Building and hashing keys. Their layout is drawn in abi/aggregate.ts.
 import { KEY_HEADER_BYTES, NO_DAY } from '../../abi/aggregate';
+import { MIXER } from '../memory/words';
 import { cellLength, cellPointer } from '../rows/cells';
 
 /** In memory a key is padded with zeros to whole chunks, so that most are hashed and compared with no branch. */
 export const KEY_CHUNK_BYTES: usize = 32;
 
-export const MIXER: u64 = 0x9e3779b97f4a7c15;
 const ONE = memory.data<u8>([1]);
 
 // @inline

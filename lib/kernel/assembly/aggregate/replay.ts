@@ -3,6 +3,7 @@ import { NO_COLUMN } from '../../abi/aggregate';
 import { ITEM_ROW_OFFSET, LOG_ITEM_BYTES } from '../grains/log';
 import { addAmount, addCount } from '../kinds/additive';
 import { addToken, expectTokens } from '../kinds/parts/distinct';
+import { kindOf } from '../kinds/parts/spec';
 import { blockOf } from '../kinds/parts/state';
 import { addTally, growTallies } from '../kinds/parts/tallies';
 import { Metric, Reading } from './job';
@@ -49,7 +50,7 @@ export function replayCounts(metric: Metric, slot: usize, start: usize, end: usi
 export function replayAmounts(metric: Metric, slot: usize, start: usize, end: usize): bool {
   for (let item = start; item < end; item += LOG_ITEM_BYTES) {
     const logged = loggedAt(metric, item);
-    if (isReady(logged) && !addAmount(metric.spec, slot, logged + 1)) return false;
+    if (isReady(logged) && !addAmount(kindOf(metric.spec), slot, logged + 1)) return false;
   }
   return true;
 }

@@ -7,8 +7,8 @@ import { registerIndex, registerValue, turnsToRegisters } from '../kinds/parts/r
 import { lgKOf } from '../kinds/parts/spec';
 import { appendRoughly, blockOf, capacityOf, countOf, hasRegisters } from '../kinds/parts/state';
 import { addToken } from '../kinds/slot';
-import { addItems } from './ids';
-import { cellAt, metricAt, Reading } from './job';
+import { addItems } from './ids/cells';
+import { metricAt, Reading } from './job';
 import { acceptRaises, nextRaise, RAISE_BYTES, startRaises, writeRaise } from './raises';
 
 @unmanaged
@@ -27,7 +27,7 @@ export const WAITING_UPDATES = 512;
 export const UPDATES = memory.data(WAITING_UPDATES * <i32>UPDATE_BYTES, 16);
 export const UPDATES_END = UPDATES + <usize>WAITING_UPDATES * UPDATE_BYTES;
 
-/** The addresses of the updates that must grow a sketch, or read their cell again. */
+/** The addresses of the updates that must grow a sketch, or that bring several items. */
 const PUT_OFF = memory.data(WAITING_UPDATES * sizeof<usize>(), 16);
 
 let budgetBytes: usize = 0;
@@ -103,23 +103,26 @@ export function updatePutOff(index: i32, putOffEnd: usize): void {
     const slot = entrySlot(update.entry, index);
     const reading = metric.readingAt(update.row);
     if (reading === Reading.Ready) addToken(metric.spec, slot, load<u64>(metric.preparedAt(update.row)));
-    else if (reading === Reading.Items) addItems(metric, slot, cellAt(metric.column, update.row));
+    else if (reading === Reading.Items) addItems(metric, slot, update.row);
   }
 }
 
 export function updateCounts(index: i32, end: usize): void {
-  const metric = metricAt(index);
+  const readings = metricAt(index).readings;
   for (let at = UPDATES; at < end; at += UPDATE_BYTES) {
     const update = changetype<Update>(at);
-    addCount(entrySlot(update.entry, index), <usize>(metric.readingAt(update.row) !== Reading.Empty));
+    addCount(entrySlot(update.entry, index), <usize>(load<u8>(readings + <usize>update.row) !== Reading.Empty));
   }
 }
 
-export function updateAmounts(index: i32, end: usize): void {
-  const metric = metricAt(index);
+// @inline
+export function updateAmountsAs(kind: SketchKind, index: i32, end: usize): void {
+  const readings = metricAt(index).readings;
+  const prepared = metricAt(index).prepared;
   for (let at = UPDATES; at < end; at += UPDATE_BYTES) {
-    const update = changetype<Update>(at);
-    if (metric.readingAt(update.row) === Reading.Empty) continue;
-    if (!addAmount(metric.spec, entrySlot(update.entry, index), metric.preparedAt(update.row))) overflowed = index;
+    const row = <usize>changetype<Update>(at).row;
+    if (load<u8>(readings + row) === Reading.Empty) continue;
+    const slot = entrySlot(changetype<Update>(at).entry, index);
+    if (!addAmount(kind, slot, prepared + row * AMOUNT_BYTES)) overflowed = index;
   }
 }

@@ -5,17 +5,13 @@ import { codePointAt, encodedLength } from '../aggregate/unicode';
 import { VECTOR_BYTES } from '../memory/vectors';
 import { byteAt, repeated } from '../scan/bytes';
 import { isUtf8, writeUtf8 } from '../scan/encoding';
-import { LOWER_A, SPACE, TAB } from '../values/characters';
+import { CASE_BIT, FIRST_NON_ASCII, LETTERS, LOWER_A, SPACE, TAB, UPPER_A } from '../values/characters';
 import { changeCase } from './host';
 
-export const FIRST_NON_ASCII = 0x80;
 export const REPLACEMENT_CHARACTER: u32 = 0xfffd;
 /** Changing case turns two bytes into three at worst. */
 export const CASE_GROWTH: usize = 2;
 
-const UPPER_A = 0x41;
-const LETTERS = 26;
-const CASE_BIT = 0x20;
 const CACHED_CASES: u32 = 1 << 13;
 /** Direct-mapped:  | u32 code point × 4 + LetterCase | u32 changed code point |. */
 const CASES = memory.data(<i32>CACHED_CASES * 8, 8);

@@ -2,6 +2,7 @@
 // once. For a costly expression, any other value is known by its bytes, for as long as that pays.
 import { DecimalMark } from '../../abi/values';
 import { allocateZeroed, release } from '../memory/heap';
+import { MIXER } from '../memory/words';
 import { cellLength, cellPointer, isNull } from '../rows/cells';
 import { decimalMark } from '../values/decimal';
 import { sameBytes } from './characters';
@@ -43,7 +44,6 @@ const MAX_TEXT_BYTES: usize = 8 << 20;
 const FEWEST_ROWS = 16;
 /** After filling up with values that seldom came again. */
 const RESTING_BATCHES = 128;
-const MIXER: u64 = 0x9e3779b97f4a7c15;
 
 let batchNumber = 0;
 /** How many values memos have had to evaluate. */

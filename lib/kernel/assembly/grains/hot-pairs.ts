@@ -1,8 +1,8 @@
 // The pairs of context and value that come often, each with its entry in a grain's table. Forgetting one is harmless.
 //
 //   set:  | u64 pair | u64 pair | u32 entry | u32 entry | unused |      and after the sets, a u64 for each candidate
-import { MIXER } from '../aggregate/key';
 import { allocateZeroed, release } from '../memory/heap';
+import { MIXER } from '../memory/words';
 
 const SET_BITS = 13;
 const SET_BYTES: usize = 32;

@@ -8,12 +8,10 @@ import { ByteBuffer, compareBytes } from '../memory/byte-buffer';
 import { VECTOR_BYTES } from '../memory/vectors';
 import { cellKind, cellLength, cellPointer, itemCount, itemOf, NULL_CELL, textCell } from '../rows/cells';
 import { writeUtf8 } from '../scan/encoding';
-import { LOWER_A, ZERO } from '../values/characters';
+import { CASE_BIT, LETTERS, LOWER_A, ZERO } from '../values/characters';
 
 /** Lower-casing turns two bytes into three at worst. */
 const FOLDED_GROWTH: usize = 2;
-const CASE_BIT: i8 = 0x20;
-const LETTERS: i8 = 26;
 const DIGITS: i8 = 10;
 
 /** The cells of the pieces cut since `startPieces`. */
@@ -58,10 +56,10 @@ function addAsciiWords(start: usize, end: usize): bool {
       return false;
     }
     // Digits have the case bit set already.
-    const lower = v128.or(bytes, i8x16.splat(CASE_BIT));
+    const lower = v128.or(bytes, i8x16.splat(<i8>CASE_BIT));
     const folded = out + (at - start);
     v128.store(folded, lower);
-    const inside = i8x16.bitmask(v128.or(inRange(lower, LOWER_A, LETTERS), inRange(bytes, ZERO, DIGITS)));
+    const inside = i8x16.bitmask(v128.or(inRange(lower, LOWER_A, <i8>LETTERS), inRange(bytes, ZERO, DIGITS)));
     for (let edges = (inside ^ ((inside << 1) | inWord)) & bitsBefore(at, end); edges !== 0; edges &= edges - 1) {
       const edge = folded + <usize>ctz(edges);
       if (inWord !== 0) addPiece(word, edge);

@@ -6,19 +6,11 @@
 import { KEY_HEADER_BYTES } from '../../abi/aggregate';
 import { dayOfRow } from '../aggregate/days';
 import { isGood } from '../aggregate/faults';
-import {
-  appendValue,
-  hashKey,
-  KEY_CHUNK_BYTES,
-  keyHeader,
-  MIXER,
-  onesVector,
-  padKey,
-  startKey,
-} from '../aggregate/key';
+import { appendValue, hashKey, KEY_CHUNK_BYTES, keyHeader, onesVector, padKey, startKey } from '../aggregate/key';
 import { UPDATE_BYTES, UPDATES, Update } from '../aggregate/updates';
 import { allocateZeroed, release } from '../memory/heap';
 import { maskOfLength, VECTOR_BYTES } from '../memory/vectors';
+import { MIXER } from '../memory/words';
 import { cellAddress } from '../rows/cells';
 import { KeyTable } from './key-table';
 

@@ -32,26 +32,27 @@ function hasAmount(slot: usize): bool {
 
 // @inline
 function fitsDecimal(low: u64, high: i64): bool {
+  if (<u64>high + LIMIT_HIGH - 1 < 2 * LIMIT_HIGH - 1) return true;
   const magnitudeHigh = <u64>(high < 0 ? ~high + <i64>(low === 0) : high);
   return magnitudeHigh < LIMIT_HIGH || (magnitudeHigh === LIMIT_HIGH && (high < 0 ? 0 - low : low) < LIMIT_LOW);
 }
 
 /** Takes in the i128 at `amount`. False, with the slot unchanged, if a sum would pass 38 digits. */
 // @inline
-export function addAmount(spec: usize, slot: usize, amount: usize): bool {
+export function addAmount(kind: SketchKind, slot: usize, amount: usize): bool {
   let low = load<u64>(amount);
   let high = load<i64>(amount, HIGH);
   if (hasAmount(slot)) {
     const heldLow = load<u64>(slot);
     const heldHigh = load<i64>(slot, HIGH) ^ i64.MIN_VALUE;
-    if (kindOf(spec) === SketchKind.Sum) {
+    if (kind === SketchKind.Sum) {
       low += heldLow;
       high += heldHigh + <i64>(low < heldLow);
       // A sum that wraps around lands past the limit on the other side, so this catches it too.
       if (!fitsDecimal(low, high)) return false;
     } else {
-      const lower = high < heldHigh || (high === heldHigh && low < heldLow);
-      if (lower !== (kindOf(spec) === SketchKind.Min)) return true;
+      const lower = high - <i64>(low < heldLow) < heldHigh;
+      if (lower !== (kind === SketchKind.Min)) return true;
     }
   }
   store<u64>(slot, low);
@@ -70,7 +71,7 @@ export function mergeAdditive(spec: usize, slot: usize, pointer: usize, length: 
     store<i64>(slot, total);
     return SketchFault.None;
   }
-  const fits = fitsDecimal(load<u64>(pointer), load<i64>(pointer, HIGH)) && addAmount(spec, slot, pointer);
+  const fits = fitsDecimal(load<u64>(pointer), load<i64>(pointer, HIGH)) && addAmount(kindOf(spec), slot, pointer);
   return fits ? SketchFault.None : SketchFault.Overflow;
 }
 

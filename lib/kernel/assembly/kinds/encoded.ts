@@ -2,6 +2,7 @@
 import { SketchFault } from '../../abi/sketches';
 import { BACKSLASH } from '../scan/bytes';
 import {
+  EQUALS,
   isDigit,
   isLetter,
   LOWER_A,
@@ -16,7 +17,6 @@ import {
 import { Scratch, scratch } from './parts/scratch';
 import { mergeSerialized } from './slot';
 
-const EQUALS = 0x3d;
 const LOWER_X = 0x78;
 const INVALID = -1;
 

@@ -1,17 +1,17 @@
 // The aggregator's one dispatch on a metric's kind, made once for many rows. Each loop is inlined for a constant kind.
 import { SketchKind } from '../../abi/sketches';
+import { prepareNumbers, updateTallies } from '../aggregate/ids/numbered';
+import { hashTextIdsAs } from '../aggregate/ids/text';
 import { Metric, metricAt, metricCount } from '../aggregate/job';
-import { prepareNumbers, updateTallies } from '../aggregate/numbered-ids';
 import { CACHED_SKETCHES, prefetchSketches } from '../aggregate/prefetch';
 import { replayAmounts, replayCounts, replayIds, replayTallies } from '../aggregate/replay';
-import { hashTextIdsAs } from '../aggregate/text-ids';
 import {
   checkBudget,
   noteOverflow,
   UPDATE_BYTES,
   UPDATES,
   Update,
-  updateAmounts,
+  updateAmountsAs,
   updateCounts,
   updatePutOff,
   updateQuicklyAs,
@@ -65,9 +65,11 @@ function updateMetric(index: i32, end: usize): void {
       updateCounts(index, end);
       return;
     case SketchKind.Sum:
+      updateAmountsAs(SketchKind.Sum, index, end);
+      return;
     case SketchKind.Min:
     case SketchKind.Max:
-      updateAmounts(index, end);
+      updateAmountsAs(kindOf(metricAt(index).spec), index, end);
       return;
   }
   unreachable();

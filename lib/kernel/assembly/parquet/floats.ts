@@ -2,6 +2,7 @@
 // The method is Schubfach (Giulietti, 2020). Between about 1e-11 and 1e16 its products are exact in 128 bits and need
 // no table; the host writes the other floats.
 import { CELL_BYTES, DECIMAL_BYTES } from '../../abi/cells';
+import { LOW_HALF } from '../memory/words';
 import { cellLength, cellPointer, textCell } from '../rows/cells';
 import { LOWER_E, MINUS, POINT, ZERO } from '../values/characters';
 import { powerOfTen } from '../values/digits';
@@ -29,7 +30,6 @@ const LOG_BITS = 22;
 const SHORT_LIMIT: f64 = 1e9;
 const SHORT_PLACES = 6;
 const SHORT_SCALE: f64 = 1e6;
-const LOW_HALF: u64 = 0xffffffff;
 /** `0.000000`, little-endian. */
 const ZERO_POINT_ZEROS: u64 = 0x3030303030302e30;
 

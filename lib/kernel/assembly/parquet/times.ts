@@ -1,9 +1,9 @@
 // Parquet's dates and times, as seconds or in SQL's spelling: `2026-03-01 08:30:00.25+00`.
 import { Meaning } from '../../abi/parquet';
 import { COLON, MINUS, SPACE, ZERO } from '../values/characters';
+import { DAY_SECONDS } from '../values/time/calendar';
 import { placePoint, writeGroup, writeSign, writeUnsigned } from './digits';
 
-const DAY_SECONDS: i64 = 86_400;
 const JULIAN_DAY_OF_1970: i64 = 2_440_588;
 const JULIAN_DAY_OFFSET = 8;
 /** The calendar repeats every 400 years. Years are counted from March, which puts the leap day last. */

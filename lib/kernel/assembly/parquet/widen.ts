@@ -3,9 +3,9 @@ import { CELL_BYTES } from '../../abi/cells';
 import { Widening } from '../../abi/views';
 import { cellLength, cellPointer, textCell } from '../rows/cells';
 import { POINT, ZERO } from '../values/characters';
+import { DAY_SECONDS } from '../values/time/calendar';
 
 const WIDE_BYTES = 8;
-const DAY_SECONDS: i64 = 86_400;
 const MILLISECONDS: i64 = 1000;
 
 /** From stored values of 4 bytes to ones of 8. */

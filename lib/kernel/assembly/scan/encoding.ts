@@ -1,13 +1,13 @@
 // Turns a cell's stored bytes into valid UTF-8.
 import { CellEncoding } from '../../abi/scan';
 import { textCell } from '../rows/cells';
+import { FIRST_NON_ASCII } from '../values/characters';
 import { byteAt, findNonAscii } from './bytes';
 import { takeScratch } from './scratch';
 
 /** Stands in for a cell whose bytes are not text in the file's encoding. */
 export const UNREADABLE_CELL: u64 = u64.MAX_VALUE;
 
-const FIRST_NON_ASCII = 0x80;
 const FIRST_LATIN_1 = 0xa0;
 /** The code points of bytes 0x80 to 0x9f. The five that the code page leaves unassigned stand for themselves. */
 const WINDOWS_1252 = memory.data<u16>([

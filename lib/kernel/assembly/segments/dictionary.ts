@@ -1,12 +1,12 @@
 // Numbers the distinct values of a column in the order that they are met.
 import { ByteBuffer, compareBytes, copyShort } from '../memory/byte-buffer';
 import { allocate, allocateZeroed, release } from '../memory/heap';
+import { MIXER } from '../memory/words';
 
 export const WORD_BYTES: usize = 4;
 const FIRST_BUCKETS: u32 = 64;
 /** A value's hash, and its code + 1. */
 const BUCKET_BYTES: usize = 8;
-const MIXER: u64 = 0x9e3779b97f4a7c15;
 
 /** Reads up to eight bytes past the end. */
 // @inline

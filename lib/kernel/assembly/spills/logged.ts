@@ -49,7 +49,7 @@ const CONTEXT_BYTES = offsetof<Context>();
 const STRETCH_BYTES = offsetof<Stretch>();
 const STRETCHES = memory.data((CHUNK_ITEMS + 1) * <i32>STRETCH_BYTES, 16);
 
-/** Each value's mark is its rank among them. */
+/** Their entries, with nothing between, so that more stay in the processor's cache. Each one's mark is its rank. */
 let sortedValues: usize = 0;
 let reading = changetype<Grain>(0);
 let chunk: usize = 0;
@@ -64,7 +64,11 @@ function contextAt(first: usize, rank: u32): Context {
 /** Must come once before any log is sorted. */
 export function rankValues(): void {
   sortedValues = sortedEntries(values);
-  for (let rank: u32 = 0; rank < values.count; rank++) setMark(itemEntry(sortedValues + ITEM_BYTES * rank), rank);
+  for (let rank: u32 = 0; rank < values.count; rank++) {
+    const entry = itemEntry(sortedValues + ITEM_BYTES * rank);
+    setMark(entry, rank);
+    store<usize>(sortedValues + sizeof<usize>() * rank, entry);
+  }
 }
 
 function rankContexts(grain: Grain): usize {
@@ -160,7 +164,7 @@ function nameStretches(): void {
     const inGroup = named.place - groupPlace;
     const rank = member.groupSize === 1 ? inGroup : inGroup / member.groupSize;
     const context = contextAt(contexts, member.groupStart + <u32>(inGroup - rank * member.groupSize));
-    named.pair = pairOf(context.entry, itemEntry(sortedValues + <usize>rank * ITEM_BYTES));
+    named.pair = pairOf(context.entry, load<usize>(sortedValues + <usize>rank * sizeof<usize>()));
     named.headBytes = context.headBytes;
     named.start = start;
     start = named.end;

@@ -2,6 +2,7 @@
 // a general compressor would try every byte.
 import { ANY_WIDTH } from '../../abi/aggregate';
 import { copyShort, sharedBytes } from '../memory/byte-buffer';
+import { MIXER } from '../memory/words';
 
 const LENGTH_BYTES: usize = 4;
 const PROBE_BYTES: usize = 8;
@@ -12,7 +13,6 @@ const COPY_ELEMENT_BYTES: usize = 3;
 /** A longer literal has this tag, and its length in the four bytes after it. */
 const MAX_SHORT_LITERAL: usize = 60;
 const LONG_LITERAL_TAG = 63 << 2;
-const MULTIPLIER: u64 = 0x9e3779b97f4a7c15;
 const TABLE_BITS = 13;
 /** For each hash of a word, where they were seen last. */
 const TABLE = memory.data(sizeof<usize>() << TABLE_BITS, 16);
@@ -49,7 +49,7 @@ export function compressValues(start: usize, end: usize, width: usize, out: usiz
   let written = start;
   let valueEnd = start;
   for (let at = start; at + PROBE_BYTES <= end; ) {
-    const place = TABLE + <usize>((load<u64>(at) * MULTIPLIER) >> (64 - TABLE_BITS)) * sizeof<usize>();
+    const place = TABLE + <usize>((load<u64>(at) * MIXER) >> (64 - TABLE_BITS)) * sizeof<usize>();
     const earlier = load<usize>(place);
     store<usize>(place, at);
     if (earlier !== 0 && at - earlier <= MAX_DISTANCE && load<u64>(earlier) === load<u64>(at)) {

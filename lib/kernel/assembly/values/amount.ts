@@ -1,6 +1,7 @@
 // An amount is a little-endian i128 that counts units of 10^-AMOUNT_SCALE.
 import { AMOUNT_SCALE, CellKind, DECIMAL_PLACES } from '../../abi/cells';
 import { DecimalMark, ValueFault } from '../../abi/values';
+import { LOW_HALF } from '../memory/words';
 import { cellKind, cellLength, cellPointer } from '../rows/cells';
 import { MINUS, POINT, ZERO } from './characters';
 import {
@@ -13,13 +14,14 @@ import {
   significantDigits,
   wholeDigits,
 } from './decimal';
-import { countDigits, digitsValue, powerOfTen } from './digits';
+import { countDigits, digitsValue, powerOfTen, shortValue } from './digits';
 
 const MAX_WHOLE_DIGITS = 24;
 /** Digits that always fit an i64. */
 const WORD_DIGITS = 18;
+/** Digits that one load holds. */
+const SHORT_DIGITS: u32 = 8;
 const HIGH_WORD = 8;
-const LOW_HALF: u64 = 0xffffffff;
 
 /** Stores ±(a × b + addend), for a up to 2^63 and b up to 10^18. */
 // @inline
@@ -29,6 +31,11 @@ function storeAmount(out: usize, a: u64, b: u64, addend: u64, negative: bool): v
   const high = (a >> 32) * (b >> 32) + (middle >> 32) + <u64>(low < addend);
   store<u64>(out, negative ? 0 - low : low);
   store<u64>(out, negative ? ~high + <u64>(low === 0) : high, HIGH_WORD);
+}
+
+// @inline
+function storeScaled(out: usize, digits: i64, places: i32): void {
+  storeAmount(out, <u64>abs(digits), powerOfTen(AMOUNT_SCALE - places), 0, digits < 0);
 }
 
 function readSpelledAmount(pointer: usize, length: i32, out: usize): i32 {
@@ -86,6 +93,24 @@ function storeRounded(out: usize, value: i64, divisor: u64): i32 {
   return rest === 0 ? 0 : ValueFault.Rounded;
 }
 
+/** As `readAmount`, for a typed number that needs no rounding, or a few digits. False for any other cell. */
+// @inline
+export function readUsualAmount(cell: u64, out: usize): bool {
+  const pointer = cellPointer(cell);
+  // Any other kind of cell than text looks too long, and so does a null once 1 is taken from it.
+  if (<u32>(cell >> 32) - 1 < SHORT_DIGITS) {
+    if (countDigits(pointer, cellLength(cell)) !== cellLength(cell)) return false;
+    storeAmount(out, shortValue(pointer, cellLength(cell)), powerOfTen(AMOUNT_SCALE), 0, false);
+    return true;
+  }
+  const isDecimal = cellKind(cell) === CellKind.Decimal;
+  if (!isDecimal && cellKind(cell) !== CellKind.Integer) return false;
+  const places = isDecimal ? load<i32>(pointer, DECIMAL_PLACES) : 0;
+  if (places > AMOUNT_SCALE) return false;
+  storeScaled(out, load<i64>(pointer), places);
+  return true;
+}
+
 /** Stores a cell's amount at `out`. Returns 0 or a ValueFault. */
 // @inline
 export function readAmount(cell: u64, out: usize): i32 {
@@ -93,6 +118,6 @@ export function readAmount(cell: u64, out: usize): i32 {
   const value = load<i64>(cellPointer(cell));
   const places = cellKind(cell) === CellKind.Decimal ? load<i32>(cellPointer(cell), DECIMAL_PLACES) : 0;
   if (places > AMOUNT_SCALE) return storeRounded(out, value, powerOfTen(places - AMOUNT_SCALE));
-  storeAmount(out, <u64>abs(value), powerOfTen(AMOUNT_SCALE - places), 0, value < 0);
+  storeScaled(out, value, places);
   return 0;
 }

@@ -1,5 +1,6 @@
 export const TAB = 0x09;
 export const SPACE = 0x20;
+export const HASH = 0x23;
 export const DOLLAR = 0x24;
 export const APOSTROPHE = 0x27;
 export const OPEN_ROUND = 0x28;
@@ -11,6 +12,9 @@ export const POINT = 0x2e;
 export const SLASH = 0x2f;
 export const ZERO = 0x30;
 export const COLON = 0x3a;
+export const EQUALS = 0x3d;
+export const QUESTION_MARK = 0x3f;
+export const UPPER_A = 0x41;
 export const UPPER_E = 0x45;
 export const UPPER_T = 0x54;
 export const UPPER_Z = 0x5a;
@@ -19,6 +23,8 @@ export const CLOSE_SQUARE = 0x5d;
 export const UNDERSCORE = 0x5f;
 export const LOWER_A = 0x61;
 export const LOWER_E = 0x65;
+export const LOWER_F = 0x66;
+export const FIRST_NON_ASCII = 0x80;
 export const NO_BREAK_SPACE = 0xa0;
 export const POUND = 0xa3;
 export const YEN = 0xa5;
@@ -29,8 +35,9 @@ export const EURO = 0x20ac;
 export const RUPEE = 0x20b9;
 export const TYPESET_MINUS = 0x2212;
 
-const LOWER_CASE_BIT = 0x20;
-const LETTERS: u32 = 26;
+/** Set in lower-case ASCII letters. */
+export const CASE_BIT = 0x20;
+export const LETTERS: u32 = 26;
 
 // @inline
 export function isDigit(character: i32): bool {
@@ -45,5 +52,5 @@ export function isLetter(character: i32): bool {
 /** Meaningful for ASCII letters only. */
 // @inline
 export function lowerCase(character: i32): i32 {
-  return character | LOWER_CASE_BIT;
+  return character | CASE_BIT;
 }

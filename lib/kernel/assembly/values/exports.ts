@@ -2,13 +2,13 @@ import { CELL_BYTES, CellKind } from '../../abi/cells';
 import { ValueFault } from '../../abi/values';
 import { cellKind, isNull } from '../rows/cells';
 import { readAmount } from './amount';
-import { readDay } from './day';
 import { readLong } from './long';
+import { readDay } from './time/day';
 
-export { setTimeFormat } from './day';
 export { setDecimalMark } from './decimal';
-export { setDateOrder } from './spelled-time';
-export { setWrittenZone, setZone } from './zone';
+export { setTimeFormat } from './time/day';
+export { setDateOrder } from './time/spelled-time';
+export { setWrittenZone, setZone } from './time/zone';
 
 /** Stores an i32 at `out` for each of `count` cells: its day, or a ValueFault. */
 export function readDays(cells: usize, count: i32, out: usize): void {

@@ -2,8 +2,8 @@
 import { Op } from '../../../abi/expressions';
 import { MIN_DAY, ValueFault } from '../../../abi/values';
 import { isNull, NULL_CELL } from '../../rows/cells';
-import { DAY_SECONDS, FIRST_SECOND, HOUR_SECONDS, lastClock, noteClock, weekdayOf } from '../../values/calendar';
-import { readDay, swapTimeFormat } from '../../values/day';
+import { DAY_SECONDS, FIRST_SECOND, HOUR_SECONDS, lastClock, noteClock, weekdayOf } from '../../values/time/calendar';
+import { readDay, swapTimeFormat } from '../../values/time/day';
 import { argumentOf } from '../evaluate';
 import { writeSmall } from '../numbers/small';
 import { cellOf, lendVector, MISFIT, Node, rowAt, setResult, setRow } from '../vectors';

@@ -6,6 +6,8 @@ import { isUtf8 } from '../../scan/encoding';
 import {
   CLOSE_SQUARE,
   COLON,
+  EQUALS,
+  HASH,
   isDigit,
   isLetter,
   LOWER_A,
@@ -14,6 +16,7 @@ import {
   OPEN_SQUARE,
   PLUS,
   POINT,
+  QUESTION_MARK,
   SLASH,
   SPACE,
   ZERO,
@@ -22,11 +25,8 @@ import { sameBytes } from '../characters';
 import { endText, results } from '../results';
 import { cellEnd, MISFIT, spanCell } from '../vectors';
 
-const HASH = 0x23;
 const PERCENT = 0x25;
 const AMPERSAND = 0x26;
-const EQUALS = 0x3d;
-const QUESTION_MARK = 0x3f;
 const AT_SIGN = 0x40;
 const ESCAPE_BYTES: usize = 3;
 

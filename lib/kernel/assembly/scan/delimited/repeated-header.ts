@@ -3,7 +3,8 @@
 // Every record is sifted by its first byte and a hash of its last four. Each selects a byte of Marks from a table, and
 // a record is looked at only if the two bytes share a mark.
 import { ScanStop } from '../../../abi/scan';
-import { LOWER_A, lowerCase, SPACE } from '../../values/characters';
+import { MIXER } from '../../memory/words';
+import { isLetter, lowerCase, SPACE } from '../../values/characters';
 import { refuse, stop } from '../batch';
 import { byteAt, QUOTE } from '../bytes';
 
@@ -22,8 +23,6 @@ const TAIL_BITS: u32 = 12;
 const TAILS = memory.data(1 << TAIL_BITS, 64);
 const CASE_BITS: u32 = 0x20202020;
 const GOLDEN_RATIO: u32 = 0x9e3779b9;
-const MIXER: u64 = 0x9e3779b97f4a7c15;
-const LETTERS: u32 = 26;
 const BYTE_ORDER_MARK_START = 0xef;
 
 let separator = 0;
@@ -106,8 +105,7 @@ function hashNames(from: usize, end: usize, isHeader: bool): bool {
 
 function markInitial(byte: i32): void {
   mark(FIRST_BYTES + byte, Mark.Header);
-  const isLetter = <u32>(lowerCase(byte) - LOWER_A) < LETTERS;
-  if (isLetter) mark(FIRST_BYTES + (byte ^ <u8>CASE_BITS), Mark.Header);
+  if (isLetter(byte)) mark(FIRST_BYTES + (byte ^ <u8>CASE_BITS), Mark.Header);
 }
 
 // @inline

@@ -13,6 +13,7 @@
 
 import { allocate, allocateZeroed } from '../../memory/heap';
 import { VECTOR_BYTES } from '../../memory/vectors';
+import { MIXER } from '../../memory/words';
 import { COLON } from '../../values/characters';
 import { repeated } from '../bytes';
 import { endsBit, isSameName } from './spellings';
@@ -44,7 +45,6 @@ const MEMO_BYTES: usize = 64;
 const MEMO_BITS = 10;
 const MEMOS = memory.data((<i32>MEMO_BYTES) << MEMO_BITS, 64);
 const MEMOS_END = MEMOS + (MEMO_BYTES << MEMO_BITS);
-const GOLDEN_RATIO: u64 = 0x9e3779b97f4a7c15;
 /** The parent in a memo that must match nothing. */
 const NO_PARENT = usize.MAX_VALUE;
 /** A vector loaded from here keeps as many leading bytes as it starts short of the middle. */
@@ -167,7 +167,7 @@ export function memoFor(at: usize, parent: usize): usize {
   const bytes = v128.load(at);
   const length = ctz(i8x16.bitmask(i8x16.eq(bytes, repeated(COLON))) | (1 << (<i32>VECTOR_BYTES)));
   const key = v128.and(bytes, v128.load(KEEP_MASKS + VECTOR_BYTES - <usize>length));
-  const mixed = (i64x2.extract_lane(key, 0) + parent + rotl<u64>(i64x2.extract_lane(key, 1), 29)) * GOLDEN_RATIO;
+  const mixed = (i64x2.extract_lane(key, 0) + parent + rotl<u64>(i64x2.extract_lane(key, 1), 29)) * MIXER;
   return MEMOS + <usize>(<u64>mixed >> (64 - MEMO_BITS)) * MEMO_BYTES;
 }
 

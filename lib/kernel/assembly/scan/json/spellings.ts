@@ -1,12 +1,8 @@
 // Other spellings of a JSON key: `userId`, `userID`, `user_id` and `User-Id` are one name.
-import { isDigit, MINUS, SPACE } from '../../values/characters';
+import { CASE_BIT, isDigit, LETTERS, MINUS, SPACE, UNDERSCORE, UPPER_A } from '../../values/characters';
 import { byteAt } from '../bytes';
 
-const UNDERSCORE = 0x5f;
-const UPPER_A = 0x41;
-const CASE_BIT = 0x20;
 const ENDS_MIXER = 11;
-const LETTERS: u32 = 26;
 
 // @inline
 function isUpper(byte: i32): bool {

@@ -9,6 +9,7 @@ import {
   isDigit,
   LOWER_A,
   LOWER_E,
+  LOWER_F,
   lowerCase,
   MINUS,
   PLUS,
@@ -27,7 +28,6 @@ import { takeScratch } from '../scratch';
 export const LONE_SURROGATE_CELL: u64 = UNREADABLE_CELL - 1;
 
 const LOWER_B = 0x62;
-const LOWER_F = 0x66;
 const LOWER_N = 0x6e;
 const LOWER_R = 0x72;
 const LOWER_T = 0x74;

@@ -2,7 +2,7 @@
 
 import { FieldPart, HeaderKind, LineLayout, PICK_BYTES, ScanStop } from '../../../abi/scan';
 import { NULL_CELL } from '../../rows/cells';
-import { CLOSE_SQUARE, LOWER_A, MINUS, OPEN_SQUARE, SPACE, TAB, UNDERSCORE } from '../../values/characters';
+import { CLOSE_SQUARE, HASH, LOWER_A, MINUS, OPEN_SQUARE, SPACE, TAB, UNDERSCORE } from '../../values/characters';
 import {
   isLastPiece,
   lines,
@@ -30,7 +30,6 @@ import { pickColumn, pickField, pickPart } from '../picks';
 import { takeField } from './parts';
 import { readTemplate } from './template';
 
-const HASH = 0x23;
 /** `#Fields:`, as a little-endian integer. */
 const FIELDS_DIRECTIVE: u64 = 0x3a73646c65694623;
 const MAX_ENCLOSED_FIELDS = 32;

@@ -13,6 +13,7 @@ import {
   MINUS,
   OPEN_SQUARE,
   POINT,
+  QUESTION_MARK,
   SLASH,
   SPACE,
   UPPER_T,
@@ -24,7 +25,6 @@ import { decodeText, UNREADABLE_CELL } from '../encoding';
 import { pickColumn, pickPart } from '../picks';
 import { takeScratch } from '../scratch';
 
-const QUESTION_MARK = 0x3f;
 const HEX_LETTERS: u32 = 6;
 const IPV4_POINTS = 3;
 

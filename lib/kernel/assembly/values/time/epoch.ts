@@ -3,9 +3,8 @@
 //   9, 10    seconds          12, 13   milliseconds      15, 16   microseconds      18, 19   nanoseconds
 //
 // which covers 1973 to 2286. Of the other lengths, 8, 14 and 17 are dates with their separators left out.
-import { DecimalMark, TimeUnit, ValueFault } from '../../abi/values';
-import { DAY_SECONDS, dayOfSeconds } from './calendar';
-import { ZERO } from './characters';
+import { DecimalMark, TimeUnit, ValueFault } from '../../../abi/values';
+import { ZERO } from '../characters';
 import {
   isNegative,
   leadingValue,
@@ -13,8 +12,9 @@ import {
   significantDigits,
   wasShortenedBySpreadsheet,
   wholeDigits,
-} from './decimal';
-import { shortValue } from './digits';
+} from '../decimal';
+import { shortValue } from '../digits';
+import { DAY_SECONDS, dayOfSeconds } from './calendar';
 import { dayOfInstant } from './zone';
 
 const EPOCH_LENGTHS: u64 = 0b1101_1011_0110_0000_0000;

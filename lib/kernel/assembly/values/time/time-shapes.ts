@@ -1,8 +1,8 @@
 // The fast path for a `time.format`. A value that the pattern has read leaves its shape: its bytes, with any digit
 // allowed where it had a number. Another value of that length and shape has its numbers in the same places.
-import { VECTOR_BYTES } from '../memory/vectors';
-import { ZERO } from './characters';
-import { shortValue } from './digits';
+import { VECTOR_BYTES } from '../../memory/vectors';
+import { ZERO } from '../characters';
+import { shortValue } from '../digits';
 
 export const MAX_SHAPE_BYTES = 48;
 

@@ -1,12 +1,12 @@
-// Hashes a column of 64-bit integer ids in one loop. Any cell that is more than that leaves the batch to ids.ts.
-import { AMOUNT_BYTES, CellKind } from '../../abi/cells';
-import { tokenOfHash } from '../kinds/parts/distinct';
-import { murmurOfWord } from '../kinds/parts/murmur';
-import { kindOf, seedOf } from '../kinds/parts/spec';
-import { cellAddress, cellKind, isNull } from '../rows/cells';
-import { readLong } from '../values/long';
-import { isGood } from './faults';
-import { Reading } from './job';
+// Hashes a column of 64-bit integer ids in one loop. Any cell that is more than that leaves the batch to cells.ts.
+import { AMOUNT_BYTES, CellKind } from '../../../abi/cells';
+import { tokenOfHash } from '../../kinds/parts/distinct';
+import { murmurOfWord } from '../../kinds/parts/murmur';
+import { kindOf, seedOf } from '../../kinds/parts/spec';
+import { cellAddress, cellKind, isNull } from '../../rows/cells';
+import { readLong } from '../../values/long';
+import { isGood } from '../faults';
+import { Reading } from '../job';
 
 export const NOT_ALL_LONGS = -1;
 

@@ -1,6 +1,5 @@
 // The general reader of dates, for the spellings of logs, databases and spreadsheets. docs/time.md lists them.
-import { DateOrder, MIN_DAY, ValueFault } from '../../abi/values';
-import { dayOfDate, fullYear } from './calendar';
+import { DateOrder, MIN_DAY, ValueFault } from '../../../abi/values';
 import {
   CLOSE_SQUARE,
   COLON,
@@ -12,8 +11,7 @@ import {
   POINT,
   SLASH,
   UNDERSCORE,
-} from './characters';
-import { dayAtClock, resetClock, takeClock, takeMonthName, takeWeekday, takeZone } from './clock';
+} from '../characters';
 import {
   digitsAhead,
   goBackTo,
@@ -26,7 +24,9 @@ import {
   take,
   takeNumber,
   takeWord,
-} from './cursor';
+} from '../cursor';
+import { dayOfDate, fullYear } from './calendar';
+import { dayAtClock, resetClock, takeClock, takeMonthName, takeWeekday, takeZone } from './clock';
 import { forgetDate, rememberDate } from './plain-time';
 
 const COMPACT_DATE_DIGITS = 8;

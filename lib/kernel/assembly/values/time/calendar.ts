@@ -1,4 +1,4 @@
-import { MAX_DAY, MIN_DAY, ValueFault } from '../../abi/values';
+import { MAX_DAY, MIN_DAY, ValueFault } from '../../../abi/values';
 
 export const MINUTE_SECONDS = 60;
 export const HOUR_SECONDS = 3600;

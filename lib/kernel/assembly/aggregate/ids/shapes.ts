@@ -1,10 +1,10 @@
 // How a sample of a column's ids is written. As text, 101 and 101.0 are two ids, and so is one UUID in two cases.
-import { IdShape } from '../../abi/aggregate';
-import { cellLength, cellPointer, isNull, itemOf } from '../rows/cells';
-import { byteAt } from '../scan/bytes';
-import { isDigit, MINUS, PLUS, POINT, ZERO } from '../values/characters';
-import { isGood } from './faults';
-import { cellAt } from './job';
+import { IdShape } from '../../../abi/aggregate';
+import { cellLength, cellPointer, isNull, itemOf } from '../../rows/cells';
+import { byteAt } from '../../scan/bytes';
+import { CASE_BIT, isDigit, LOWER_A, LOWER_E, LOWER_F, MINUS, PLUS, POINT, ZERO } from '../../values/characters';
+import { isGood } from '../faults';
+import { cellAt } from '../job';
 
 const UUID_BYTES: usize = 36;
 /** A bit for each place in a UUID that holds a hyphen. */
@@ -12,10 +12,6 @@ const UUID_HYPHENS: u64 = (1 << 8) | (1 << 13) | (1 << 18) | (1 << 23);
 /** From MD5 to SHA-256. Shorter text may be hexadecimal by chance. */
 const MIN_HEX_BYTES: usize = 32;
 const MAX_HEX_BYTES: usize = 64;
-const CASE_BIT = 0x20;
-const LOWER_A = 0x61;
-const LOWER_E = 0x65;
-const LOWER_F = 0x66;
 
 function skipDigits(from: usize, end: usize): usize {
   let at = from;

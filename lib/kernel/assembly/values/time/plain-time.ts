@@ -4,10 +4,10 @@
 //   2026-03-01T 10:20:30 .123 +01:00
 //   01/Mar/2026:10:20:30       +0100
 //   |  prefix  | clock  | optional: fraction, zone
-import { MIN_DAY } from '../../abi/values';
+import { MIN_DAY } from '../../../abi/values';
+import { COLON, MINUS, PLUS, POINT, SPACE, UPPER_T, UPPER_Z, ZERO } from '../characters';
+import { countDigits } from '../digits';
 import { DAY_SECONDS, dayOfDate, HOUR_SECONDS, MINUTE_SECONDS, noteClock } from './calendar';
-import { COLON, MINUS, PLUS, POINT, SPACE, UPPER_T, UPPER_Z, ZERO } from './characters';
-import { countDigits } from './digits';
 import { dayOfInstant, dayOfWallClock, isWrittenElsewhere } from './zone';
 
 /** The value has another shape, or a fault that the general parser will name. */

@@ -1,7 +1,20 @@
 // Reads a time by a compiled `time.format` (abi/values.ts).
-import { MIN_DAY, PatternField, ValueFault } from '../../abi/values';
+import { MIN_DAY, PatternField, ValueFault } from '../../../abi/values';
+import { COLON, isDigit, isLetter, SPACE } from '../characters';
+import {
+  advance,
+  digitsAhead,
+  goBackTo,
+  here,
+  NONE,
+  onlySpacesRemain,
+  peek,
+  skipSpaces,
+  startReading,
+  take,
+  takeNumber,
+} from '../cursor';
 import { dayOfDate, fullYear } from './calendar';
-import { COLON, isDigit, isLetter, SPACE } from './characters';
 import {
   dayAtClock,
   fixClock,
@@ -16,19 +29,6 @@ import {
   takeWeekday,
   takeZone,
 } from './clock';
-import {
-  advance,
-  digitsAhead,
-  goBackTo,
-  here,
-  NONE,
-  onlySpacesRemain,
-  peek,
-  skipSpaces,
-  startReading,
-  take,
-  takeNumber,
-} from './cursor';
 import { withClock } from './spelled-time';
 import {
   allowDigits,

@@ -1,27 +1,28 @@
 // Ids that each bring a whole number: what is prepared for a row is a tally, its id's token and then the number.
-import { NO_COLUMN, RowFault } from '../../abi/aggregate';
-import { AMOUNT_BYTES, CellKind } from '../../abi/cells';
-import { MAX_WHOLE, SLOT_BYTES } from '../../abi/sketches';
-import { ValueFault } from '../../abi/values';
-import { entrySlot } from '../grains/key-table';
-import { lowerTheta, thetaOf } from '../kinds/parts/distinct';
-import { countOf } from '../kinds/parts/state';
-import { addTallies, addTally, NUMBER, settleTallies, TALLY_BYTES, talliesOf } from '../kinds/parts/tallies';
-import { clearSlot } from '../kinds/slot';
-import { cellKind, cellLength, cellPointer, isNull, itemCount, itemOf } from '../rows/cells';
-import { readAmount } from '../values/amount';
-import { countDigits, digitsValue } from '../values/digits';
-import { isGood, setFault } from './faults';
-import { addItems, hashId, readsSketches } from './ids';
-import { cellAt, Metric, metricAt, Reading } from './job';
-import { UPDATE_BYTES, UPDATES, Update } from './updates';
+import { NO_COLUMN, RowFault } from '../../../abi/aggregate';
+import { AMOUNT_BYTES, CellKind } from '../../../abi/cells';
+import { MAX_WHOLE, SLOT_BYTES } from '../../../abi/sketches';
+import { ValueFault } from '../../../abi/values';
+import { entrySlot } from '../../grains/key-table';
+import { lowerTheta, thetaOf } from '../../kinds/parts/distinct';
+import { TOKEN_BYTES } from '../../kinds/parts/sort';
+import { countOf } from '../../kinds/parts/state';
+import { addTallies, addTally, NUMBER, settleTallies, TALLY_BYTES, talliesOf } from '../../kinds/parts/tallies';
+import { clearSlot } from '../../kinds/slot';
+import { LOW_HALF } from '../../memory/words';
+import { cellKind, cellLength, cellPointer, isNull } from '../../rows/cells';
+import { readAmount } from '../../values/amount';
+import { countDigits, digitsValue } from '../../values/digits';
+import { isGood, setFault } from '../faults';
+import { cellAt, Metric, metricAt, Reading } from '../job';
+import { UPDATE_BYTES, UPDATES, Update } from '../updates';
+import { addItems, firstListedToken, listedTokensEnd, readsSketches } from './cells';
 
 /** Any number of this many digits is within MAX_WHOLE. */
 const SAFE_DIGITS: u32 = 15;
 /** An amount's unit is 10^-12, and 10^12 is 2^12 times this. */
 const UNIT_TWOS: u64 = 12;
 const UNIT_FIVES: u64 = 244140625;
-const LOW_HALF: u64 = 0xffffffff;
 
 const AMOUNT = memory.data(AMOUNT_BYTES, 16);
 const TALLY = memory.data(<i32>TALLY_BYTES, 16);
@@ -81,9 +82,9 @@ export function prepareNumbers(metric: Metric, rowCount: i32): bool {
 /** Each id of a list gets the row's number once, however often the list names it. */
 function addListedIds(metric: Metric, slot: usize, row: i32): void {
   const spec = metric.spec;
-  const cell = cellAt(metric.column, row);
-  for (let index = 0; index < itemCount(cell); index++) {
-    if (hashId(metric, itemOf(cell, index), TALLY)) addTally(spec, LIST_SLOT, TALLY);
+  for (let at = firstListedToken(metric, row); at < listedTokensEnd(metric, row); at += TOKEN_BYTES) {
+    store<u64>(TALLY, load<u64>(at));
+    addTally(spec, LIST_SLOT, TALLY);
   }
   settleTallies(spec, LIST_SLOT);
   const tallies = talliesOf(LIST_SLOT);
@@ -104,7 +105,7 @@ export function updateTallies(index: i32, end: usize): void {
     const reading = metric.readingAt(row);
     if (reading === Reading.Ready) addTally(spec, slot, metric.preparedAt(row));
     else if (reading === Reading.Empty) continue;
-    else if (readsSketches(metric)) addItems(metric, slot, cellAt(metric.column, row));
+    else if (readsSketches(metric)) addItems(metric, slot, row);
     else addListedIds(metric, slot, row);
   }
 }

@@ -3,10 +3,10 @@
 //
 //   0         4          8        12      16
 //   | span id | changeAt | before | after |      id 0 is an empty entry; changeAt counts from the span's start
-import { ValueFault } from '../../abi/values';
-import { allocateZeroed, release } from '../memory/heap';
+import { ValueFault } from '../../../abi/values';
+import { allocateZeroed, release } from '../../memory/heap';
+import { zoneOffset } from '../host';
 import { DAY_SECONDS, dayOfSeconds, END_SECOND, FIRST_SECOND } from './calendar';
-import { zoneOffset } from './host';
 
 const SPAN_BITS = 16;
 const SPAN_SECONDS = 1 << SPAN_BITS;

@@ -1,6 +1,5 @@
 // What may stand beside a date: the names of months and weekdays, the time of day and the zone.
-import { MAX_DAY, MIN_DAY, ValueFault } from '../../abi/values';
-import { DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS, noteClock, weekdayOf } from './calendar';
+import { MAX_DAY, MIN_DAY, ValueFault } from '../../../abi/values';
 import {
   CLOSE_ROUND,
   CLOSE_SQUARE,
@@ -13,7 +12,7 @@ import {
   PLUS,
   POINT,
   UNDERSCORE,
-} from './characters';
+} from '../characters';
 import {
   advance,
   digitsAhead,
@@ -27,7 +26,8 @@ import {
   take,
   takeNumber,
   takeWord,
-} from './cursor';
+} from '../cursor';
+import { DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS, noteClock, weekdayOf } from './calendar';
 import { fixedPart, fixPart, Part, partOf } from './time-shapes';
 import { dayOfInstant, dayOfWallClock, isWrittenElsewhere } from './zone';
 

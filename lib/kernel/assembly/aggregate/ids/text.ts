@@ -1,13 +1,13 @@
 // Hashes a column of text ids. The loop makes no call and knows its sketch's kind, so its state stays in registers.
-import { AMOUNT_BYTES, CELL_BYTES, CELL_LENGTH_MASK } from '../../abi/cells';
-import { SketchKind } from '../../abi/sketches';
-import { tokenOfHash } from '../kinds/parts/distinct';
-import { murmur } from '../kinds/parts/murmur';
-import { seedOf } from '../kinds/parts/spec';
-import { cellAddress, cellPointer } from '../rows/cells';
-import { byteAt } from '../scan/bytes';
-import { SPACE } from '../values/characters';
-import { batchCells, Metric } from './job';
+import { AMOUNT_BYTES, CELL_BYTES, CELL_LENGTH_MASK } from '../../../abi/cells';
+import { SketchKind } from '../../../abi/sketches';
+import { tokenOfHash } from '../../kinds/parts/distinct';
+import { murmur } from '../../kinds/parts/murmur';
+import { seedOf } from '../../kinds/parts/spec';
+import { cellAddress, cellPointer } from '../../rows/cells';
+import { byteAt } from '../../scan/bytes';
+import { SPACE } from '../../values/characters';
+import { batchCells, Metric } from '../job';
 
 /** Prepares the token of every cell that holds text. Returns false if some cell holds none, or has a space at an end. */
 // @inline

@@ -1,12 +1,12 @@
 // From a time in any spelling to its day in the job's zone. A time with no offset is in `time.writtenIn`.
-import { CellKind } from '../../abi/cells';
-import { TimeUnit, ValueFault } from '../../abi/values';
-import { release } from '../memory/heap';
-import { cellKind, cellLength, cellPointer } from '../rows/cells';
+import { CellKind } from '../../../abi/cells';
+import { TimeUnit, ValueFault } from '../../../abi/values';
+import { release } from '../../memory/heap';
+import { cellKind, cellLength, cellPointer } from '../../rows/cells';
+import { MINUS, POINT, ZERO } from '../characters';
+import { digitsAhead, startReading } from '../cursor';
+import { countDigits } from '../digits';
 import { dayOfSeconds } from './calendar';
-import { MINUS, POINT, ZERO } from './characters';
-import { digitsAhead, startReading } from './cursor';
-import { countDigits } from './digits';
 import { dayOfEpochDigits, isCompactDateLength, isEpoch, readEpoch, recentSeconds } from './epoch';
 import { readByPattern } from './pattern';
 import { forgetDate, hasLastDate, NOT_PLAIN, readAfterLastDate, readIso } from './plain-time';
