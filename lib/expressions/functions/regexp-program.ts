@@ -31,6 +31,8 @@ const FOLDS_CASE = 1;
 const ASCII = Array.from({ length: 128 }, (_, character) => character);
 const FIRST_LEAD_BYTE = 0xc0;
 const NO_MARK = -1;
+/** Keeps the time to lay out a pattern in proportion to its size. */
+const MOST_STEPS_AHEAD = 16;
 
 function kindOf({ op }: Compiled): Instruction {
   const kind = KINDS[op - 1];
@@ -44,18 +46,22 @@ function successorsOf(step: Compiled): number[] {
   return kind === Instruction.Split ? [step.out, step.arg] : [step.out];
 }
 
-function writeClass(constants: Constants, step: Compiled): number {
-  const { runes, arg } = step;
-  const bits = [0, 32, 64, 96].map((first) =>
+/** A bit for each ASCII character that the step takes, in words. */
+function asciiBitsOf(step: Compiled): number[] {
+  return [0, 32, 64, 96].map((first) =>
     ASCII.slice(first, first + 32).reduce(
       (word, character) => word | (Number(step.matchRune(character)) << character),
       0,
     ),
   );
+}
+
+function writeClass(constants: Constants, step: Compiled): number {
+  const { runes, arg } = step;
   const only = runes.length === 1 ? runes[0] : undefined;
   const folded = only !== undefined && arg & FOLDS_CASE ? changeCase(only, LetterCase.Folded) : 0;
   const ranges = only === undefined ? Array.from(runes) : [only, only];
-  return constants.words([...bits, folded, ranges.length / 2, ...ranges]);
+  return constants.words([...asciiBitsOf(step), folded, ranges.length / 2, ...ranges]);
 }
 
 /** Any character beyond ASCII is taken to be a possible start. */
@@ -71,12 +77,36 @@ function firstBytesOf({ inst, start }: CompiledProgram): Uint8Array {
   return bytes;
 }
 
-/** Each instruction's mark: only where paths join can one be reached twice at the same place. */
-function marksOf({ inst, start }: CompiledProgram): Map<number, number> {
+function isRepeat({ inst }: CompiledProgram, index: number): boolean {
+  const step = inst[index] as Compiled;
+  if (kindOf(step) !== Instruction.Split) return false;
+  const next = inst[step.out] as Compiled;
+  return kindOf(next) === Instruction.Character && next.out === index;
+}
+
+/** As `asciiBitsOf`, for the characters before which a way from `start` may succeed. In doubt, all of them. */
+function bitsThatGoOn({ inst }: CompiledProgram, start: number): number[] {
+  let bits = [0, 0, 0, 0];
+  const reached = new Set([start]);
+  for (const index of reached) {
+    const step = inst[index] as Compiled;
+    const kind = kindOf(step);
+    if (kind === Instruction.Match || reached.size > MOST_STEPS_AHEAD) return bits.fill(-1);
+    if (kind === Instruction.Character) bits = asciiBitsOf(step).map((word, at) => word | (bits[at] as number));
+    else if (kind !== Instruction.Assert || !(step.arg & Boundary.TextEnd)) {
+      for (const next of successorsOf(step)) reached.add(next);
+    }
+  }
+  return bits;
+}
+
+/** Each instruction's mark: only where paths join, or a repeat turns, can one be reached twice at the same place. */
+function marksOf(program: CompiledProgram): Map<number, number> {
+  const { inst, start } = program;
   const marks = new Map<number, number>();
   const reached = new Set([start]);
   for (const next of inst.flatMap(successorsOf)) {
-    if (reached.has(next) && !marks.has(next)) marks.set(next, marks.size);
+    if ((reached.has(next) || isRepeat(program, next)) && !marks.has(next)) marks.set(next, marks.size);
     reached.add(next);
   }
   return marks;
@@ -97,6 +127,10 @@ export function writePattern(constants: Constants, pattern: RE2JS, groups: reado
     return address;
   };
   const words = program.inst.flatMap((step, index) => {
+    if (isRepeat(program, index)) {
+      const wayOut = constants.words([...bitsThatGoOn(program, step.arg), addressOf(step.arg)]);
+      return [Instruction.Repeat, addressOf(step.out), wayOut, marks.get(index) as number];
+    }
     const kind = kindOf(step);
     const isUnwanted = kind === Instruction.Save && !groups.includes(step.arg >> 1);
     const argument =

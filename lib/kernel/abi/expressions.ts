@@ -129,6 +129,7 @@ export const MAX_NUMBER_DIGITS = 38;
  *   pattern:      | start | bytes of marks | is anchored | prefix | prefix bytes | first bytes |
  *   instruction:  | Instruction | next | argument | mark, or -1 |
  *   class:        | 16 bytes: a bit for each ASCII character | folded letter, or 0 | range count | low, high … |
+ *   way out:      | 16 bytes: a bit for each ASCII character with which it may go on | instruction |
  *
  * `first bytes` is the address of 256 bytes, each 1 if a match can start with it. An instruction that several others
  * lead to has a mark, by which the matcher never tries it twice at one place.
@@ -139,6 +140,8 @@ export const CLASS_HEADER_BYTES = 24;
 export enum Instruction {
   /** The argument is a class. */
   Character,
+  /** A split whose next is a Character that leads straight back. The argument is its way out. It always has a mark. */
+  Repeat,
   /** The argument is the instruction to try if `next` fails. */
   Split,
   /** The argument is twice a group's number, plus 1 for its end. */

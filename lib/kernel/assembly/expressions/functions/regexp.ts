@@ -40,6 +40,7 @@ class Pattern {
 
 const FOLDED_LETTER = 16;
 const RANGE_COUNT = 20;
+const WAY_OUT = 16;
 const MAX_WORK_BYTES: usize = 48 << 20;
 /** What to go back to:  | u32 instruction, or the address of a bound with its lowest bit set | u32 place |. */
 const RETRY_BYTES: usize = 8;
@@ -121,6 +122,20 @@ function pushRetry(used: usize, what: usize, place: usize): usize {
   return used + RETRY_BYTES;
 }
 
+// @inline
+function hasAsciiBit(bits: usize, byte: i32): bool {
+  return ((byteAt(bits + <usize>(byte >> 3)) >> (byte & 7)) & 1) !== 0;
+}
+
+/** Sets a mark among those of one place. False if it was set already. */
+// @inline
+function takeMark(ofPlace: usize, mark: i32): bool {
+  const place = ofPlace + <usize>(mark >> 3);
+  const before = byteAt(place);
+  store<u8>(place, before | (1 << (mark & 7)));
+  return (before & (1 << (mark & 7))) === 0;
+}
+
 /** The end of the match that starts at `from`, or 0. */
 function matchFrom(pattern: Pattern, from: usize): usize {
   const end = textEnd;
@@ -130,13 +145,9 @@ function matchFrom(pattern: Pattern, from: usize): usize {
   let at = from;
   let used: usize = 0;
   for (;;) {
-    let goesOn = true;
     const mark = step.mark;
-    if (mark >= 0) {
-      const place = markBase + at * markBytes + <usize>(mark >> 3);
-      goesOn = (byteAt(place) & (1 << (mark & 7))) === 0;
-      store<u8>(place, byteAt(place) | (1 << (mark & 7)));
-    }
+    let goesOn = mark < 0 || takeMark(markBase + at * markBytes, mark);
+    let next = step.next;
     if (goesOn) {
       const kind = step.kind;
       const argument = step.argument;
@@ -145,13 +156,22 @@ function matchFrom(pattern: Pattern, from: usize): usize {
         if (at === end) {
           goesOn = false;
         } else if (byte < FIRST_NON_ASCII) {
-          goesOn = ((byteAt(argument + <usize>(byte >> 3)) >> (byte & 7)) & 1) !== 0;
+          goesOn = hasAsciiBit(argument, byte);
           at++;
         } else {
-          const next = nextCharacter(at, end);
-          goesOn = isInClass(argument, characterAt(at, next));
-          at = next;
+          const after = nextCharacter(at, end);
+          goesOn = isInClass(argument, characterAt(at, after));
+          at = after;
         }
+      } else if (kind === Instruction.Repeat) {
+        const repeated = changetype<Step>(next).argument;
+        const wayOut = load<usize>(argument, WAY_OUT);
+        while (goesOn && at < end && byteAt(at) < FIRST_NON_ASCII && hasAsciiBit(repeated, byteAt(at))) {
+          if (hasAsciiBit(argument, byteAt(at))) used = pushRetry(used, wayOut, at);
+          goesOn = takeMark(markBase + ++at * markBytes, mark);
+        }
+        if (at === end || byteAt(at) < FIRST_NON_ASCII) next = wayOut;
+        else if (goesOn) used = pushRetry(used, wayOut, at);
       } else if (kind === Instruction.Split) {
         used = pushRetry(used, argument, at);
       } else if (kind === Instruction.Save) {
@@ -165,7 +185,6 @@ function matchFrom(pattern: Pattern, from: usize): usize {
         goesOn = kind === Instruction.Skip;
       }
     }
-    let next = step.next;
     while (!goesOn) {
       if (used === 0) return 0;
       used -= RETRY_BYTES;
