@@ -19,7 +19,7 @@ function exactly(count: number): Limits {
   return { least: count, most: count };
 }
 
-/** From the header of bytes that the kernel wrote, whose layouts its codecs draw. */
+/** From the header of bytes that the kernel wrote, whose layouts its codecs draw. An HLL's are limits of its coupons. */
 export function limitsInHeader(type: SketchType, bytes: Uint8Array): Limits {
   const first = bytes[0] ?? 0;
   if (keepsSample({ type })) {

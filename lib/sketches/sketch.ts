@@ -9,6 +9,7 @@ import { keepsSample, LG_K_RANGES } from './spec.js';
 /** Single updates wait until there are this many, so that loading the sketch for them costs little each. */
 const MIN_PENDING_IDS = 4096;
 const BYTES_PER_PENDING_ID = 4;
+const WIDEST_DEVIATIONS = 3;
 
 /** A distinct count. It is an ordinary object, and the garbage collector takes all of it. */
 export class Sketch {
@@ -29,7 +30,10 @@ export class Sketch {
 
   /** It may borrow the bank, as `bytesOf` may. */
   static limitsOf(sketch: Sketch): Limits {
-    const own = limitsInHeader(sketch.settings.type, Sketch.bytesOf(sketch));
+    const { type } = sketch.settings;
+    const own = limitsInHeader(type, Sketch.bytesOf(sketch));
+    // Two ids can share a coupon, so there may be more ids than coupons.
+    if (type === 'hll' && Number.isFinite(own.most)) own.most = sketch.estimate(WIDEST_DEVIATIONS).upper;
     return sketch.#limits ? tighter(own, sketch.#limits) : own;
   }
 

@@ -111,6 +111,14 @@ it.each([hll, pgHll])('folds registers that a slot already holds when smaller on
   expect(sketchHex(make({ lgK: 12 }).union(parts))).toBe(sketchHex(make({ lgK: 8 }).from(range(0, 18_000))));
 });
 
+it("does not take a large HLL's coupons, some of which stand for two ids, for the most that it can share", () => {
+  const [part, whole] = [range(0, 150_000), range(0, 150_500)].map(hll({ lgK: 21 }).from);
+  const { estimate, lower, upper } = intersectionEstimate(part, whole);
+  expect(estimate).toBe(part.estimate().estimate);
+  expect(lower).toBeLessThan(150_000);
+  expect(upper).toBeGreaterThan(150_000);
+});
+
 it('narrows pg-hll registers but never widens them', () => {
   const [narrow, wide] = [2, 6].map((regwidth) => pgHll({ regwidth }).from(range(0, 9000)));
   expect(sketchHex(union([wide, narrow]))).toBe(sketchHex(narrow));
