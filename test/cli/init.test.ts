@@ -187,6 +187,13 @@ describe('the id', () => {
     ]);
   });
 
+  test('does not hide a column with the one that it derives', async () => {
+    const row = (n) => `${at},${n % 4 ? `p${n % 20}` : ''},a${n}`;
+    const folder = tempFolder({ 'a.csv': `ts,person,anonymous_id\n${lines(100, row)}` });
+    const account = await init(join(folder, 'a.csv'), { out: join(folder, 'job.json') });
+    expect(account).toMatch(/day +people +persons .*\n +2026-03-01 +40 +15 /);
+  });
+
   test("is the client's address behind a proxy", async () => {
     const row = (n) => `10.0.0.1 - - [01/Mar/2026:10:00:00 +0000] "GET / HTTP/1.1" 200 512 "-" "curl/8" "192.0.2.${n}"`;
     expect(await columnsOf('access.log', lines(100, row))).toEqual(['client_ip', 'bytes']);

@@ -1,5 +1,6 @@
 import { quote } from '../../common/errors.js';
 import { plural } from '../../common/numbers.js';
+import { spellName } from '../../expressions/index.js';
 import { PERIODS } from '../../job/schema.js';
 import type { MetricField } from '../../metrics/index.js';
 import type { DatedLayout } from './batches.js';
@@ -29,24 +30,25 @@ function idTypeOf({ values }: ColumnProfile): 'long' | undefined {
 /** Where visitors who have not signed in have an id of another kind: an expression for either. */
 function personOf([user, other]: ColumnGuesses['ids']): string | undefined {
   if (!user || user.filled === 1 || user.isAnonymous || !other?.isAnonymous) return undefined;
-  const written = ({ name }: ColumnProfile): string =>
-    /^[a-z_][\w.]*$/i.test(name) ? name : `"${name.replaceAll('"', '""')}"`;
-  return `coalesce(${written(user)}, ${written(other)})`;
+  return `coalesce(${spellName(user.name)}, ${spellName(other.name)})`;
 }
 
 /** The job's fields that follow from its columns, under names that do not clash. */
 export function jobFields({ time, ids, dimensions, amounts }: ColumnGuesses): Findings['fields'] {
   const taken = new Set<string>(PERIODS);
-  const claim = (wanted: string): string => {
+  const claim = (wanted: string, avoided: ColumnProfile[] = []): string => {
+    const isFree = (folded: string): boolean =>
+      !taken.has(folded) && !avoided.some((column) => column.name.toLowerCase() === folded);
     let name = wanted;
-    for (let suffix = 2; taken.has(name.toLowerCase()); suffix++) name = `${wanted}_${suffix}`;
+    for (let suffix = 2; !isFree(name.toLowerCase()); suffix++) name = `${wanted}_${suffix}`;
     taken.add(name.toLowerCase());
     return name;
   };
   // A name with a comma would need quotes in every --by.
   const named = dimensions.map(({ name: column }) => ({ name: claim(column.replace(/\s*,\s*/g, '_')), column }));
   const person = personOf(ids);
-  const derived = person && claim('person');
+  // A derived column hides the input's column of the same name.
+  const derived = person && claim('person', [...ids, ...dimensions, ...(time ? [time] : [])]);
   const metrics: [string, MetricField][] = [
     ...(derived ? [[claim('people'), { type: 'theta', column: derived }] satisfies [string, MetricField]] : []),
     ...ids.map((id): [string, MetricField] => [
