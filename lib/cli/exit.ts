@@ -8,6 +8,7 @@ const EXIT_USAGE = 2;
 /** As a shell reports them: 128 plus the signal's number. */
 const SIGNAL_EXIT_CODES = { SIGINT: 130, SIGTERM: 143 } as const;
 const CLEAN_UP_MILLISECONDS = 3000;
+const QUOTING_ADVICE = 'Put quotes round a glob or a filter, so that the shell leaves it whole.\n';
 
 let signalExitCode: number | undefined;
 
@@ -19,7 +20,7 @@ export function exitCodeOf(error: unknown): number {
 
 /** The text for standard error. Commander has already printed its own complaints. */
 export function explainFailure(error: unknown, withStack: boolean): string {
-  if (error instanceof CommanderError) return '';
+  if (error instanceof CommanderError) return error.code === 'commander.excessArguments' ? QUOTING_ADVICE : '';
   if (signalExitCode) return 'Stopped.\n';
   const label = paint(process.stderr, 'red', 'error:');
   if (withStack) return `${label} ${printableLines(inspect(error))}\n`;

@@ -36,8 +36,6 @@ const COMMANDS: (() => Command)[] = [
   gcCommand,
 ];
 
-const QUOTING_ADVICE = 'Put quotes round a glob or a filter, so that the shell leaves it whole.\n';
-
 interface AwsOptions {
   profile?: string;
   region?: string;
@@ -84,7 +82,6 @@ export function createProgram(): Command {
     .configureOutput({
       getOutHasColors: () => showsColour(process.stdout),
       getErrHasColors: () => showsColour(process.stderr),
-      outputError: (text, write) => write(text.includes('too many arguments') ? text + QUOTING_ADVICE : text),
     })
     .exitOverride()
     .hook('preAction', (root) => applyAwsOptions(root.opts()))
