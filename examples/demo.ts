@@ -1,6 +1,7 @@
 /** `npm start`: writes sample events beside this file, runs job.json over them, and asks some questions. */
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
+import { shellWord } from '../lib/pages/explorer/command.js';
 import { FIRST_DAY, LAST_DAY, writeSampleEvents } from './sample-events.js';
 import { writeSegmentLogs } from './sample-segment.js';
 
@@ -9,8 +10,7 @@ const COMMAND = join(FOLDER, '../dist/cli.js');
 
 /** Shows the command as it would be typed, then runs it. */
 function show(purpose: string, args: string[], { quiet = false } = {}): void {
-  const typed = args.map((arg) => (/^[\w.,-]+$/.test(arg) ? arg : `"${arg}"`));
-  console.log(`\n# ${purpose}\n$ sketchtree ${typed.join(' ')}`);
+  console.log(`\n# ${purpose}\n$ sketchtree ${args.map(shellWord).join(' ')}`);
   const stdout = quiet ? 'ignore' : 'inherit';
   const { status } = spawnSync(process.execPath, [COMMAND, ...args], {
     cwd: FOLDER,

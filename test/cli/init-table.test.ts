@@ -53,3 +53,14 @@ test.each([
   const { job } = await guess(table);
   expect([job.input.batchBy, job.dimensions, job.input.format]).toEqual([batchBy, ['shop'], undefined]);
 });
+
+test('init counts the rows of a table that has days but no id, as it does those of files', async () => {
+  const tableOf = async (columns, select) => {
+    const table = newDelta();
+    table.commit(protocolOf(), metaDataOf(columns, []), await table.file(`SELECT ${select} FROM range(50)`));
+    return table;
+  };
+  const { job } = await guess(await tableOf({ id: 'long', ts: 'string' }, "range AS id, '2026-03-01' AS ts"));
+  expect(job.metrics).toEqual({ events: { type: 'count' } });
+  await expect(guess(await tableOf({ id: 'long' }, 'range AS id'))).rejects.toThrow('no column that looks like');
+});

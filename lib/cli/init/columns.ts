@@ -1,4 +1,5 @@
 /** Guesses what each column of a sample is for, from its name and its values. */
+import { DataError, quote } from '../../common/errors.js';
 import { type IdColumn, idColumns, OTHER_ID_NAME } from './ids.js';
 import {
   allMatch,
@@ -92,4 +93,13 @@ export function guessColumns(
   const dimensions = dimensionColumns(rest.filter((column) => !amounts.includes(column)));
   dimensions.push(...folders.filter(({ name }) => !names.includes(name)));
   return { time: times[0], ids, dimensions, amounts: amounts.slice(0, MAX_AMOUNTS) };
+}
+
+/** With no id, a job counts only rows, which is worth doing if there is something to group them by. */
+export function checkCountable(source: string, names: string[], { time, ids, dimensions }: ColumnGuesses): void {
+  if (ids.length > 0 || time || (dimensions.length > 0 && names.length > 1)) return;
+  throw new DataError(
+    `${source} has no column that looks like a time or the id of a user, among ${quote(names.join(', '))}. ` +
+      'Count one with `sketchtree count --id`, or write the job file yourself.',
+  );
 }

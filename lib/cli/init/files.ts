@@ -8,11 +8,12 @@ import { type ObjectSample, sampleObject } from '../../input/sample.js';
 import type { InputOptions } from '../../job/input-options.js';
 import type { Location, Storage } from '../../storage/storage.js';
 import { guessDatedLayout } from './batches.js';
-import { guessColumns, guessFolderDimensions } from './columns.js';
+import { checkCountable, guessColumns, guessFolderDimensions } from './columns.js';
 import { type Findings, filesToSample } from './findings.js';
 import { isIdName } from './ids.js';
 import { describeGuesses, jobFields } from './job-fields.js';
-import { globBesideJobFile, wordsOf, writtenFrom } from './paths.js';
+import { asFolder, globBesideJobFile, writtenFrom } from './paths.js';
+import { wordsOf } from './profile.js';
 
 /** An id that is in each file once shows only across files that it is not the event's own. */
 const SAMPLED_FILES = 3;
@@ -67,7 +68,7 @@ async function guessList(storage: Storage, object: InputObject, options: InputOp
 }
 
 function place(input: Location, objects: readonly InputObject[], jobFile: string): Pick<Findings, 'path' | 'dated'> {
-  const folder = input.endsWith('/') ? input : `${input}/`;
+  const folder = asFolder(input);
   const locations = objects.map(({ location }) => location);
   if (!locations.every((location) => location.startsWith(folder))) return { path: input };
   const dated = guessDatedLayout(folder, locations);
@@ -96,13 +97,7 @@ export async function lookAtFiles(
     if (more.names.join() === names.join()) rows = [...rows, ...more.rows];
     guesses = guessColumns(names, rows, folders, options.unnest);
   }
-  const hasNothingToGroup = !guesses.time && (guesses.dimensions.length === 0 || names.length === 1);
-  if (guesses.ids.length === 0 && hasNothingToGroup) {
-    throw new DataError(
-      `${sampled.location} has no column that looks like a time or the id of a user, among ${quote(names.join(', '))}. ` +
-        'Count one with `sketchtree count --id`, or write the job file yourself.',
-    );
-  }
+  checkCountable(sampled.location, names, guesses);
   const placed = place(input, objects, jobFile);
   return {
     objects,

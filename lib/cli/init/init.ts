@@ -5,21 +5,20 @@ import { describeBytes, plural } from '../../common/numbers.js';
 import { withFlags } from '../../drivers/local/flag-names.js';
 import { listInput } from '../../input/sources/files.js';
 import { openTable } from '../../input/sources/table/find.js';
-import type { Table } from '../../input/sources/table/table.js';
 import { hasDatePlaceholder } from '../../job/date-patterns.js';
 import type { JobFile } from '../../job/file.js';
 import type { InputFormat, InputOptions } from '../../job/input-options.js';
 import { parseJob } from '../../job/job.js';
 import { glueName, inputLocation } from '../../job/locations.js';
+import { commandLine } from '../../pages/explorer/command.js';
 import { createStorage } from '../../storage/index.js';
 import { checkLocation, isS3, resolveLocation } from '../../storage/location.js';
 import type { Location, Storage } from '../../storage/storage.js';
 import { writeOutputFile } from '../output/file.js';
 import { lookAtFiles } from './files.js';
 import type { Findings } from './findings.js';
-import { describeGuesses, jobFields } from './job-fields.js';
-import { jobNameOf, writtenFrom } from './paths.js';
-import { guessTable } from './table.js';
+import { asFolder, jobNameOf, writtenFrom } from './paths.js';
+import { lookAtTable } from './table.js';
 import { tryJob } from './trial.js';
 import { lookForVendor } from './vendor.js';
 
@@ -32,27 +31,8 @@ export interface InitOptions extends Omit<InputOptions, 'format' | 'firstRows'> 
   requesterPays?: boolean;
 }
 
-function shellWord(text: string): string {
-  return /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-}
-
 function withoutAbsent<Fields extends object>(fields: Fields): Partial<Fields> {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<Fields>;
-}
-
-async function lookAtTable(storage: Storage, table: Table, path: Location): Promise<Findings> {
-  const { objects, sampledRows, guesses, dated } = await guessTable(storage, table, path);
-  return {
-    objects,
-    kind: table.format,
-    basis: `guessing from the table's schema and ${plural(sampledRows, 'row')}`,
-    path,
-    dated,
-    input: { batchBy: dated?.pattern },
-    fields: jobFields(guesses),
-    facts: describeGuesses(guesses, dated),
-    notes: table.warnings,
-  };
 }
 
 async function lookAt(storage: Storage, input: Location, jobFile: string, reading: InputOptions): Promise<Findings> {
@@ -67,7 +47,7 @@ async function lookAt(storage: Storage, input: Location, jobFile: string, readin
 function storeOf(input: Location, jobFile: string, { store }: InitOptions): Location {
   if (store) return resolveLocation(store);
   // Listings pass over a name that starts with an underscore.
-  const isInInput = jobFile.startsWith(input.endsWith('/') ? input : `${input}/`);
+  const isInInput = jobFile.startsWith(asFolder(input));
   return join(dirname(jobFile), isInInput ? '_sketches' : `${jobNameOf(input)}-sketches`);
 }
 
@@ -117,13 +97,13 @@ async function writeJobFile(path: string, options: InitOptions): Promise<string>
   const answer = await tryJob(job, folder, findings);
   await writeOutputFile(options.out, [Buffer.from(text)]);
 
-  const range = dated ? ` --from ${dated.firstDay} --to ${dated.lastDay}` : '';
+  const next = commandLine({ jobFile: options.out, flags: [] }, 'run', { from: dated?.firstDay, to: dated?.lastDay });
   return [
     `Wrote ${options.out}, ${findings.basis}:\n`,
     ...describeFindings(job, findings),
     ...answer,
     ...notes.map((note) => `\n${note}`),
-    `\nCorrect what is wrong, then:\n\n  sketchtree run ${shellWord(options.out)}${range}`,
+    `\nCorrect what is wrong, then:\n\n  ${next}`,
   ].join('\n');
 }
 

@@ -1,5 +1,6 @@
 /** Finds the user's id in a column of log messages, which are JSON or `key=value` text among other lines. */
 
+import { spellText } from '../../expressions/index.js';
 import type { InputObject, InputSource } from '../../input/formats/reader.js';
 import type { PresetFields } from '../../input/presets/fit.js';
 import { sampleObject } from '../../input/sample.js';
@@ -8,14 +9,14 @@ import { filesToSample } from './findings.js';
 import { namedIdColumns } from './ids.js';
 import { profile } from './profile.js';
 
-const PAIR = /(?:^|[\s,;[(])([A-Za-z_][\w.-]*)=["']?([^\s"',;\])&]+)/g;
+/** The one pattern both finds the keys here and, in the job, reads one. */
+const pairPattern = (key: string): string => String.raw`(?:^|[\s,;[(])${key}=["']?([^\s"',;\])&]+)`;
+const PAIR = new RegExp(pairPattern(String.raw`([A-Za-z_][\w.-]*)`), 'g');
 const SAMPLED_FILES = 3;
 const MAX_DEPTH = 6;
 
 /** A key's name, its value, and the expression that reads it. */
 type Found = [name: string, value: string, expression: string];
-
-const sqlText = (text: string): string => `'${text.replaceAll("'", "''")}'`;
 
 function scalarsOf(value: unknown, steps: string[]): [steps: string[], value: string][] {
   if (value === null || Array.isArray(value) || steps.length > MAX_DEPTH) return [];
@@ -39,19 +40,17 @@ function valuesIn(messages: string[], column: string): Found[] {
     ? String.raw`regexp_extract(${column}, '(?s)\{\s*".*\}')`
     : `if(${column} like '{%', ${column})`;
   const stepOf = (key: string): string => (/^\w+$/.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`);
-  const patternOf = (key: string): string =>
-    String.raw`(?:^|[\s,;[(])${key.replaceAll('.', '\\.')}=["']?([^\s"',;\])&]+)`;
   return messages.flatMap((message, index): Found[] =>
     objects[index]
       ? scalarsOf(objects[index], []).map(([steps, value]) => [
           steps.join('.'),
           value,
-          `json_extract_scalar(${json}, ${sqlText(`$${steps.map(stepOf).join('')}`)})`,
+          `json_extract_scalar(${json}, ${spellText(`$${steps.map(stepOf).join('')}`)})`,
         ])
       : [...message.matchAll(PAIR)].map(([, key = '', value = '']) => [
           key,
           value,
-          `regexp_extract(${column}, ${sqlText(patternOf(key))}, 1)`,
+          `regexp_extract(${column}, ${spellText(pairPattern(key.replaceAll('.', '\\.')))}, 1)`,
         ]),
   );
 }
@@ -70,11 +69,10 @@ export async function withUserOfMessages(
     for (const value of valuesIn(messages, column)) found.push(value);
   }
   const values = new Map<string, string[]>();
-  for (const [name, value] of found)
-    values
-      .set(name, values.get(name) ?? [])
-      .get(name)
-      ?.push(value);
+  for (const [name, value] of found) {
+    if (!values.has(name)) values.set(name, []);
+    values.get(name)?.push(value);
+  }
   const [id, fallback] = namedIdColumns([...values].map(([name, own]) => profile(name, own)));
   if (!id) return fields;
   const names = [id.name, ...(fallback?.isAnonymous && !id.isAnonymous ? [fallback.name] : [])];

@@ -6,16 +6,12 @@ import { fixedPrefix } from '../../input/sources/files.js';
 import { glueName } from '../../job/locations.js';
 import { isS3 } from '../../storage/location.js';
 import type { Location } from '../../storage/storage.js';
+import { wordsOf } from './profile.js';
 
 const MAX_NAME_LENGTH = 40;
 
-export function wordsOf(name: string): string[] {
-  return (
-    name
-      .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
-      .toLowerCase()
-      .match(/[\p{L}\p{N}]+/gu) ?? []
-  );
+export function asFolder(input: Location): Location {
+  return input.endsWith('/') ? input : `${input}/`;
 }
 
 /** The last part of the path that is neither a partition nor a pattern, less its extension. */

@@ -1,5 +1,4 @@
 /** What a sample shows of one column. */
-import { wordsOf } from './paths.js';
 
 export type SampleValue = string | string[] | null;
 
@@ -20,6 +19,15 @@ const FEW_ROWS = 20;
 export const NUMBER = /^[+-]?\d+([.,]\d+)?$/;
 export const WRITTEN_TIME =
   /^\[?(\d{4}[-/.]\d{1,2}[-/.]\d{1,2}|\d{1,2}[-/.]\d{1,2}[-/.]\d{4}|\d{1,2}[-/ ]\p{L}{3,9}[-/ ]\d{4})(\D|$)/u;
+
+export function wordsOf(name: string): string[] {
+  return (
+    name
+      .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
+      .toLowerCase()
+      .match(/[\p{L}\p{N}]+/gu) ?? []
+  );
+}
 
 export function profile(name: string, cells: SampleValue[], ownName = name): ColumnProfile {
   const values = cells.flatMap((cell) => cell ?? []).filter((value) => value !== '');

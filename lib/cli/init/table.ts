@@ -2,8 +2,8 @@
 
 import { dayNumber, dayOfNumber } from '../../common/days.js';
 import { DataError } from '../../common/errors.js';
+import { plural } from '../../common/numbers.js';
 import type { CellValue } from '../../input/cell-values.js';
-import type { InputObject } from '../../input/formats/reader.js';
 import { sampleObject } from '../../input/sample.js';
 import { DayJudge } from '../../input/sources/table/days.js';
 import { canBatchBy, listTable } from '../../input/sources/table/listing.js';
@@ -13,22 +13,16 @@ import { withAllRows } from '../../input/view/packing.js';
 import type { ColumnPath } from '../../input/view/view.js';
 import type { Location, Storage } from '../../storage/storage.js';
 import type { DatedLayout } from './batches.js';
-import { type ColumnGuesses, guessColumns, guessFolderDimensions } from './columns.js';
-
-export interface TableGuesses {
-  objects: InputObject[];
-  sampledRows: number;
-  guesses: ColumnGuesses;
-  /** Its `pattern` is the column for `input.batchBy`. */
-  dated?: DatedLayout;
-}
+import { checkCountable, guessColumns, guessFolderDimensions } from './columns.js';
+import type { Findings } from './findings.js';
+import { describeGuesses, jobFields } from './job-fields.js';
 
 const SAMPLED_FILES = 5;
 const MAX_COLUMNS = 200;
 /** A number or a text outside these days was not meant as a time. */
 const LIKELY_DAYS = { first: dayNumber('1990-01-01'), last: dayNumber('2100-01-01') };
 
-/** The days of a partition column, if all of its files have some. */
+/** The days of a partition column, if most of its values are likely ones. `pattern` is the column's name. */
 async function daysOf(table: Table, path: ColumnPath): Promise<DatedLayout | undefined> {
   const pattern = dottedName(path);
   const files = await table.files({ columns: [], judge: new DayJudge(path, { column: pattern, zone: 'UTC' }) });
@@ -43,7 +37,7 @@ async function daysOf(table: Table, path: ColumnPath): Promise<DatedLayout | und
   return { pattern, firstDay: dayOfNumber(first), lastDay: dayOfNumber(last), emptyDays: last - first + 1 - days.size };
 }
 
-export async function guessTable(storage: Storage, table: Table, path: Location): Promise<TableGuesses> {
+export async function lookAtTable(storage: Storage, table: Table, path: Location): Promise<Findings> {
   const paths = valuePaths(table.columns).filter((own) => lastOf(own).type && lastOf(own).repeats !== 'map');
   const { objects } = await listTable(table, {
     path,
@@ -78,6 +72,16 @@ export async function guessTable(storage: Storage, table: Table, path: Location)
     rows.push(...sample.rows.map((row) => places.map((place) => row[place] ?? null)));
   }
   const guesses = guessColumns(names, rows, folders);
-  if (guesses.ids.length === 0) throw new DataError(`The table ${path} has no values to guess from.`);
-  return { objects, sampledRows: rows.length, guesses, dated };
+  checkCountable(`The table ${path}`, names, guesses);
+  return {
+    objects,
+    kind: table.format,
+    basis: `guessing from the table's schema and ${plural(rows.length, 'row')}`,
+    path,
+    dated,
+    input: { batchBy: dated?.pattern },
+    fields: jobFields(guesses),
+    facts: describeGuesses(guesses, dated),
+    notes: table.warnings,
+  };
 }

@@ -12,7 +12,7 @@ import type { Location, Storage } from '../../storage/storage.js';
 import { guessVendorLayout, isOneDay } from './batches.js';
 import { type Findings, filesToSample } from './findings.js';
 import { withUserOfMessages } from './messages.js';
-import { writtenFrom } from './paths.js';
+import { asFolder, writtenFrom } from './paths.js';
 
 /** `path` starts below the folder that was given. */
 type File = InputObject & { path: string };
@@ -88,7 +88,7 @@ export async function lookForVendor(
   jobFile: string,
   options: InputOptions,
 ): Promise<Findings | undefined> {
-  const folder = input.endsWith('/') ? input : `${input}/`;
+  const folder = asFolder(input);
   const isFolder = objects.every(({ location }) => location.startsWith(folder));
   const files = objects.map((object) => ({ ...object, path: isFolder ? object.location.slice(folder.length) : '' }));
   const descriptions = new Map<Location, Description | undefined>();
