@@ -1,5 +1,6 @@
 import { describeBytes, describeSeconds, grouped } from '../common/numbers.js';
 import type { Progress } from '../drivers/local/driver.js';
+import { UNDATED_BATCH } from '../job/batches.js';
 
 const REDRAW_MILLISECONDS = 100;
 /** The rate over a shorter time is mostly start-up. */
@@ -16,7 +17,7 @@ function bar(share: number): string {
 export function progressLine(progress: Progress, seconds: number): string {
   const { batch, batchIndex, batchCount, stage, level, tasksDone, taskCount, bytesDone, byteCount } = progress;
   const parts = [stage === 'reduce' ? `reduce ${level}` : stage];
-  if (batch !== 'all') parts.unshift(batchCount > 1 ? `${batch} (${batchIndex + 1}/${batchCount})` : batch);
+  if (batch !== UNDATED_BATCH) parts.unshift(batchCount > 1 ? `${batch} (${batchIndex + 1}/${batchCount})` : batch);
   if (!taskCount) return parts.join('  ');
   const reading = stage === 'map' && byteCount > 0;
   const share = Math.min(1, reading ? bytesDone / byteCount : tasksDone / taskCount);

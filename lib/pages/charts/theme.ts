@@ -11,9 +11,9 @@ export function barOpacity({ partial }: { partial: boolean }): number {
   return partial ? 0.35 : 0.85;
 }
 
-export const FONT_SIZE = 12;
+const FONT_SIZE = 12;
 /** A generous width for a digit or a Latin letter, in pixels. */
-export const CHARACTER_WIDTH = 7;
+const CHARACTER_WIDTH = 7;
 
 export const STYLE = { fontSize: `${FONT_SIZE}px`, fontFamily: 'inherit', overflow: 'visible' };
 export const TIP = { fill: 'var(--card)', stroke: 'var(--line)', lineWidth: 22, lineHeight: 1.3 };

@@ -91,7 +91,7 @@ export function fieldsOf(question: Question): Field[] {
 export function metricsFor(question: Question, { metrics }: Outline): string[] {
   const { name, sets } = viewOf(question);
   const merit = (metric: Outline['metrics'][number]): number =>
-    Number(sets && metric.sets === 'all') + Number(name === 'frequency' && metric.keepsNumbers) || 0;
+    sets ? Number(metric.sets === 'all') + Number(name === 'frequency' && metric.keepsNumbers) : 0;
   return metrics
     .filter((metric) => sets?.includes(metric.sets) ?? true)
     .sort((a, b) => merit(b) - merit(a))

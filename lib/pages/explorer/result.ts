@@ -73,6 +73,6 @@ export function resultMarkup(result: Result, warnings: readonly string[], comman
     ${headlines.length > 0 && tiles(headlines)}
     <div class="cards">
       ${table.rows.length === 0 ? messageCard(nothing) : [...cards, rowsCard(result)]}
-      <section class="card wide commands"><h3>The same from a terminal</h3>${commands.map(commandBlock)}</section>
+      <section class="card wide"><h3>The same from a terminal</h3>${commands.map(commandBlock)}</section>
     </div>`;
 }

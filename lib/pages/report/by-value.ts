@@ -1,4 +1,3 @@
-import type { Row } from '../../common/table.js';
 import { DEFAULT_DISTINCT_TYPE, keepsIds } from '../../metrics/index.js';
 import { overlap } from '../../query/overlap.js';
 import { figureOf, filterFor, HEAT_MAP_SIZE, heatMap, valueText } from '../figures.js';
@@ -7,20 +6,10 @@ import type { Questions } from './questions.js';
 
 const TOP_BARS = 8;
 
-const largestByReport = new WeakMap<Questions, Map<string, Promise<Row[]>>>();
-
-/** Enough for the bars, and for the heat map once null is left out. It is a report's dearest question, so asked once. */
-function largestValues(questions: Questions, dimension: string): Promise<Row[]> {
-  const known = largestByReport.get(questions) ?? new Map<string, Promise<Row[]>>();
-  const rows = known.get(dimension) ?? questions.query({ by: [dimension], top: HEAT_MAP_SIZE + 1 });
-  largestByReport.set(questions, known.set(dimension, rows));
-  return rows;
-}
-
 export async function gatherTopValues(questions: Questions): Promise<Report['topValues']> {
   const topValues: Report['topValues'] = [];
   for (const { name } of questions.dataset.schema.dimensions) {
-    const rows = (await largestValues(questions, name)).slice(0, TOP_BARS);
+    const rows = (await questions.largestValues(name)).slice(0, TOP_BARS);
     const figures = rows.map((row) => figureOf(valueText(row[name]), row, questions.metric));
     if (figures.length > 0) topValues.push({ dimension: name, chart: { kind: 'bars', figures } });
   }
@@ -35,7 +24,7 @@ export async function gatherOverlap(questions: Questions, dimensions: string[]):
     return `Overlap needs a metric of type ${DEFAULT_DISTINCT_TYPE}.`;
   }
   for (const dimension of dimensions) {
-    const largest = (await largestValues(questions, dimension)).filter((row) => row[dimension] !== null);
+    const largest = (await questions.largestValues(dimension)).filter((row) => row[dimension] !== null);
     const labels = largest.slice(0, HEAT_MAP_SIZE).map((row) => String(row[dimension]));
     if (labels.length < 2) continue;
     const where = filterFor(dimension, labels);

@@ -4,7 +4,7 @@ import type { Period } from '../../query/calendar/periods.js';
 import { localQueryContext, type QueryContext } from '../../query/context.js';
 import type { QueryOptions, Scope } from '../../query/options.js';
 import { answerQuery } from '../../query/query.js';
-import type { Periods } from '../figures.js';
+import { HEAT_MAP_SIZE, type Periods } from '../figures.js';
 
 /** The questions of one report: all about one metric and range of days, with their warnings gathered. */
 export class Questions {
@@ -12,6 +12,7 @@ export class Questions {
   /** A report draws partial periods pale, and so needs no warning about them. */
   readonly context: QueryContext;
   readonly #partial = new Set<string>();
+  readonly #largest = new Map<string, Row[]>();
 
   constructor(
     readonly dataset: Dataset,
@@ -37,5 +38,12 @@ export class Questions {
   async query(options: QueryOptions): Promise<Row[]> {
     const rows = await this.rowsOf(answerQuery(this.context, { ...this.scope, metrics: [this.metric], ...options }));
     return rows.filter((row) => row[this.metric] !== null);
+  }
+
+  /** Enough for the bars, and for the heat map once null is left out. It is the dearest question, so asked once. */
+  async largestValues(dimension: string): Promise<Row[]> {
+    const rows = this.#largest.get(dimension) ?? (await this.query({ by: [dimension], top: HEAT_MAP_SIZE + 1 }));
+    this.#largest.set(dimension, rows);
+    return rows;
   }
 }
