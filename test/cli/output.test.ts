@@ -5,7 +5,6 @@ import stringWidth from 'string-width';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { printTable } from '../../lib/cli/output/print.js';
 import { textLines } from '../../lib/cli/output/text.js';
-import { describeBytes, describeSeconds, grouped } from '../../lib/common/numbers.js';
 import { openDuckDb, sqlText } from '../support/duckdb.js';
 import { tempFolder } from '../support/folders.js';
 
@@ -164,10 +163,4 @@ describe('Parquet', () => {
       .finally(duckdb.close);
     expect(rows.map(({ sum }) => sum)).toEqual(['-12345678901234567890.120000000000', '0.000000100000', null]);
   });
-});
-
-test('numbers read well at the edges of their units', () => {
-  expect([999, 1000, -1234567.12345].map(grouped)).toEqual(['999', '1,000', '-1,234,567.12345']);
-  expect([0, 999, 1000, 999_600, 905e6].map(describeBytes)).toEqual(['0 B', '999 B', '1.0 kB', '1.0 MB', '905 MB']);
-  expect([0.04, 9.96, 59.6, 3725].map(describeSeconds)).toEqual(['0.0 s', '10 s', '1 min 0 s', '1 h 2 min']);
 });

@@ -4,18 +4,11 @@ import { describe, expect, it } from 'vitest';
 import { FUNCTION_NAMES } from '../../lib/drivers/remote/deployed-job.js';
 import { STORE_FOLDERS } from '../../lib/store/layout.js';
 import { JOB, synthesize } from './synthesize.js';
-import { ACCOUNT, functionOf, isAllowed, resourcesOf, statementsOf } from './template.js';
+import { ACCOUNT, functionOf, isAllowed, resourcesOf, statementsOf, whoMay } from './template.js';
 
 const INPUT = 'arn:aws:s3:::logs/events/dt=2026-03-01/a.csv';
 const STORE = 'arn:aws:s3:::analytics/sketches/web';
 const CHANGES = ['s3:PutObject', 's3:DeleteObject'];
-
-/** The functions that may make a request. */
-function whoMay(template, ...request) {
-  return FUNCTION_NAMES.filter((name) =>
-    isAllowed(statementsOf(template, functionOf(template, name).Role), ...request),
-  );
-}
 
 describe('the roles', () => {
   const template = synthesize();

@@ -1,13 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { ServiceError } from '../../lib/common/errors.js';
-import { FUNCTION_NAMES } from '../../lib/drivers/remote/deployed-job.js';
 import { listInput } from '../../lib/input/sources/files.js';
 import { JOB, synthesize } from './synthesize.js';
-import { ACCOUNT, functionOf, isAllowed, statementsOf } from './template.js';
+import { ACCOUNT, whoMay } from './template.js';
 
 const withInput = (input, props = {}) => synthesize(() => ({ job: { ...JOB, input }, ...props }));
-const whoMay = (template, ...request) =>
-  FUNCTION_NAMES.filter((name) => isAllowed(statementsOf(template, functionOf(template, name).Role), ...request));
 const readersOf = (template, path) => whoMay(template, 's3:GetObject', `arn:aws:s3:::${path}`);
 
 describe('a table in Glue', () => {

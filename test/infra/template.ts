@@ -1,3 +1,5 @@
+import { FUNCTION_NAMES } from '../../lib/drivers/remote/deployed-job.js';
+
 export const ACCOUNT = '000000000000';
 
 const PSEUDO_PARAMETERS = { 'AWS::Partition': 'aws', 'AWS::Region': 'us-east-1', 'AWS::AccountId': ACCOUNT };
@@ -47,4 +49,11 @@ export function isAllowed(statements, action, resource, requestContext = {}) {
       matches(Action, action) && matches(Resource, resource) && Object.entries(Condition?.StringLike ?? {}).every(holds)
     );
   });
+}
+
+/** The functions that may make a request. */
+export function whoMay(template, ...request) {
+  return FUNCTION_NAMES.filter((name) =>
+    isAllowed(statementsOf(template, functionOf(template, name).Role), ...request),
+  );
 }

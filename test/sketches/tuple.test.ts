@@ -1,5 +1,15 @@
 import { describe, expect, it } from 'vitest';
-import { deserialize, difference, hll, intersection, jaccard, theta, tuple, union } from '../../lib/sketches/index.js';
+import {
+  DataError,
+  deserialize,
+  difference,
+  hll,
+  intersection,
+  jaccard,
+  theta,
+  tuple,
+  union,
+} from '../../lib/sketches/index.js';
 import { seededRandom } from '../support/random.js';
 import { range, sketchHex } from '../support/sketches.js';
 
@@ -69,6 +79,7 @@ describe('a tuple sketch', () => {
 
   it('refuses every truncation', () => {
     const bytes = tuple({ lgK: 4 }).from(range(0, 100)).serialize();
-    for (const length of range(0, bytes.length)) expect(() => deserialize(bytes.subarray(0, length))).toThrow();
+    for (const length of range(0, bytes.length))
+      expect(() => deserialize(bytes.subarray(0, length))).toThrow(DataError);
   });
 });
