@@ -4,10 +4,10 @@ import { expect, it } from 'vitest';
 import { execute } from '../support/command.js';
 import { tempFolder } from '../support/folders.js';
 
-/** Runs the app as the CDK's command line does, and returns where each stack would be deployed. */
+/** Runs the app as the CDK's command line does, less its slow validator, and returns where the stack would go. */
 async function synthesizeApp(context) {
   const outdir = tempFolder();
-  const env = { CDK_OUTDIR: outdir, CDK_CONTEXT_JSON: JSON.stringify(context) };
+  const env = { CDK_OUTDIR: outdir, CDK_CONTEXT_JSON: JSON.stringify(context), CDK_VALIDATION: 'false' };
   const { code, stderr } = await execute(process.execPath, ['--import', 'tsx', 'infra/app.ts'], { env });
   expect(code, stderr).toBe(0);
   const { artifacts } = JSON.parse(readFileSync(join(outdir, 'manifest.json'), 'utf8'));
