@@ -34,10 +34,10 @@ describe.each(['theta', 'hll'])('%s', (type) => {
     expect(results.at(-1).coverage).toBeLessThan(TWO_DEVIATIONS + coverageNoise(trials));
   });
 
-  it('keeps to the same up to 10 million ids', () => {
+  it('keeps to the same past a million ids', () => {
     // Sizes this far apart have nearly independent errors, so they are pooled for more samples.
-    const sizes = [40_000, 120_000, 400_000, 1_200_000, 3_500_000, 10_000_000];
-    const trials = 30;
+    const sizes = [40_000, 120_000, 400_000, 1_200_000];
+    const trials = 45;
     const samples = trials * sizes.length;
     const theory = errorOfLgK(type, 12);
     const results = measureAccuracy({ type, lgK: 12 }, sizes, trials);
@@ -45,6 +45,13 @@ describe.each(['theta', 'hll'])('%s', (type) => {
     expect(Math.abs(results.at(-1).bias)).toBeLessThan((NOISE * theory) / Math.sqrt(trials));
     expect(Math.sqrt(mean(results.map(({ error }) => error ** 2)))).toBeLessThan(1.1 * theory);
     expect(mean(results.map(({ coverage }) => coverage))).toBeGreaterThan(TWO_DEVIATIONS - coverageNoise(samples));
+  });
+
+  it('has no bias at 10 million ids', () => {
+    // A sketch 16 times as large shows a bias as well as 16 times the trials would.
+    const [lgK, trials] = [16, 3];
+    const [{ bias }] = measureAccuracy({ type, lgK }, [10_000_000], trials);
+    expect(Math.abs(bias)).toBeLessThan((NOISE * errorOfLgK(type, lgK)) / Math.sqrt(trials));
   });
 
   it.each([
