@@ -112,6 +112,13 @@ export class Terms {
     return operand.kind === 'number' ? constant(operand.value) : this.value(operand);
   }
 
+  /** A number that a function made, here or in a derived column, is read as a time only once it is plain text. */
+  #time(operand: Operand): Term {
+    const time = this.value(operand, ['time']);
+    const isOfInput = operand.kind === 'name' && operand.type === undefined;
+    return isOfInput ? time : apply(Op.Concat, [time, constant('')]);
+  }
+
   #truth(operand: Operand): Term {
     return typeOf(operand) === 'truth' ? this.value(operand) : apply(Op.ToTruth, [this.value(operand)]);
   }
@@ -151,9 +158,8 @@ export class Terms {
     const argumentOf = (argument: Operand, parameter: Parameter): Term[] => {
       if (parameter === 'condition' || (parameter === 'value' && call.type === 'truth')) return [this.#truth(argument)];
       if (parameter === 'value') return [this.value(argument, valueUses)];
-      return parameter === 'text' || parameter === 'number' || parameter === 'time'
-        ? [this.value(argument, [parameter])]
-        : [];
+      if (parameter === 'time') return [this.#time(argument)];
+      return parameter === 'text' || parameter === 'number' ? [this.value(argument, [parameter])] : [];
     };
     const args = call.args.flatMap((argument, index) =>
       argumentOf(argument, parameterOf(definition, index, call.args.length)),
@@ -161,9 +167,9 @@ export class Terms {
     if (op === undefined) return { kind: 'pick', args: args as [Term, Term] };
     if (op === Op.Concat) return joined(args);
     if (op === Op.Case && args.length % 2 === 0) args.push(NULL);
-    const [first] = args;
+    const [first] = call.args;
     if (parameters.includes('time'))
-      settings.option = Number(first?.kind === 'column' && first.name === this.timeColumn);
+      settings.option = Number(first?.kind === 'name' && first.value === this.timeColumn);
     return apply(op, args, settings, definition.isCostly);
   }
 }

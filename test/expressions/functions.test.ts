@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { UsageError } from '../../lib/common/errors.js';
 import { FUNCTION_NAMES } from '../../lib/expressions/functions/list.js';
 import { compileFilter, filterColumns, parseExpression, parseFilter } from '../../lib/expressions/index.js';
+import { jobOver, runHere, storedRows } from '../pipeline/support.js';
 import { evaluate, evaluateRows, MISFIT } from './support.js';
 
 const URL = 'https://me:pw@Shop.example.com:8443/a%20b/c+d?q=red+%C3%A9&flag&q=2&e=#top?z=1';
@@ -18,6 +19,8 @@ const CASES = [
   ['y || x', 'a', null],
   ["x || '' || 1.50 || x || x || '!'", 'é', 'é1.5éé!'],
   ["nullif(x, '-')", '-', null],
+  ["nullif(coalesce(x + 1, 'a'), '2')", '1', null],
+  ["coalesce(x + 1, 'a') in ('2', 'b') and coalesce(x + 1, 'a') = '2' and x + 1 like '2'", '1', 'true'],
   ['nullif(x, 0)', '0.00', null],
   ['nullif(x, 0)', 'abc', 'abc'],
   ["if(x, 'on')", 'f', null],
@@ -80,6 +83,7 @@ const CASES = [
   ["json_extract_scalar(x, '$.a.b[0]')", JSON_TEXT, '1.50'],
   ["json_extract_scalar(x, '$.a.b[1]')", JSON_TEXT, 'x\né😀'],
   [`json_extract_scalar(x, '$["a"].b[3]["c d"]')`, JSON_TEXT, 'true'],
+  [String.raw`json_extract_scalar(x, '$["a\"\\"]')`, String.raw`{"a\"\\": 1}`, '1'],
   ["json_extract_scalar(x, '$.az')", JSON_TEXT, 'z'],
   ...['$.a', '$.a.b[2]', '$.a.b[9]', '$.b', '$[0]'].map((path) => [
     `json_extract_scalar(x, '${path}')`,
@@ -115,6 +119,12 @@ const CASES = [
   ['hour(x)', '1772384400000', '17'],
   ['hour(x)', '2026-03-01', '0'],
   ['hour(x)', 'soon', MISFIT],
+  ['hour(1772384400)', null, '17'],
+  ['hour(x / 1000)', '1772384400500', '17'],
+  ['hour(coalesce(y, x + 3600))', '1772384400', '18'],
+  ["hour(json_extract_scalar(x, '$.at'))", '{"at": 1772384400}', '17'],
+  ['hour(x + 0)', null, null],
+  ['day_of_week(x * 1000)', '1772384400', '7'],
   ['day_of_week(x)', '2026-03-01', '7'],
   ['day_of_week(x)', '2026-03-01T23:30:00-02:00', '1'],
 ];
@@ -133,6 +143,14 @@ test('each row with a misfit counts once, whether or not its value was remembere
   const { values, misfits } = evaluateRows("coalesce(y + 1, 0) + json_extract_scalar(x, '$.a')", rows.slice(0, 30));
   expect([values.slice(0, 3), misfits]).toEqual([['1', null, null], 30]);
   expect(evaluateRows("json_extract_scalar(x, '$.a') + 1", rows).misfits).toBe(200);
+});
+
+test('a derived number is read as a time, by a function as by time.column', async () => {
+  const derive = { at: 'ts / 1000', weekday: 'day_of_week(at)', hour: 'hour(at)' };
+  const fields = { derive, time: { column: 'at', format: 'epoch-seconds' }, dimensions: ['weekday', 'hour'] };
+  const job = jobOver({ 'a.csv': 'user,ts\na,1772384400000\n' }, fields);
+  await runHere(job);
+  expect(await storedRows(job)).toMatchObject([[{ day: '2026-03-01', weekday: '7', hour: '17' }]]);
 });
 
 test('a column may have the name of a keyword or a function', () => {
@@ -166,6 +184,7 @@ describe('a wrong expression', () => {
     ["regexp_replace(x, '(a)', '\\1')", 'write a group as $1'],
     ["json_extract_scalar(x, 'a.b')", 'character 24: a path starts with $'],
     ["json_extract_scalar(x, '$.a[*]')", 'only keys and indices'],
+    [String.raw`json_extract_scalar(x, '$["a\nb"]')`, 'only keys and indices'],
     ['x = 2026-03', '"2026-03" is not a number'],
     ['x = 01/03/2026', 'is not a number'],
   ])('%s is refused with its place and cause', (text, cause) => {

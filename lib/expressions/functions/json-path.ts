@@ -2,9 +2,9 @@ import type { Operand, Refuse } from '../syntax.js';
 import type { Settings } from './constants.js';
 
 const STEP =
-  /\.([^.[\]"*\s]+)|\[(\d{1,9})\]|\["((?:[^"\\]|\\.)*)"\]|\."((?:[^"\\]|\\.)*)"|\['([^']*)'\]|\[([\p{L}_][\p{L}\p{N}_]*)\]/guy;
+  /\.([^.[\]"*\s]+)|\[(\d{1,9})\]|\["((?:[^"\\]|\\["\\])*)"\]|\."((?:[^"\\]|\\["\\])*)"|\['([^']*)'\]|\[([\p{L}_][\p{L}\p{N}_]*)\]/guy;
 
-/** The keys and indices of `$.a["b c"][0]`. */
+/** The keys and indices of `$.a["b c"][0]`. As in Athena, only a quote and a backslash can be escaped. */
 export function jsonPathSettings([, path]: Operand[], refuse: Refuse): Settings {
   if (!path) return {};
   const matches = [...path.value.slice(1).matchAll(STEP)];
