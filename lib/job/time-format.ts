@@ -37,7 +37,9 @@ const SPELLINGS: [PatternField, string][] = [
 const FIELDS = new Map(SPELLINGS.flatMap(([field, names]) => names.split(' ').map((name) => [name, field] as const)));
 const SHORTHANDS: Record<string, string> = { '%F': '%Y-%m-%d', '%D': '%m/%d/%y', '%T': '%H:%M:%S', '%R': '%H:%M' };
 const UTC_MARK = /(?<![A-Za-z])(Z|UTC|GMT)$/;
-const OFFSET = /(UTC|GMT)?([+-]\d\d:?\d\d|\+\d\d)$/;
+/** With the label that may follow it, as in `+0000 UTC`, since the kernel passes over that too. */
+const ZONE =
+  /(?:(?<![A-Za-z])(?:Z|(?:UTC|GMT)(?:[+-]\d\d?(?::?\d\d)?)?)|[+-]\d\d(?::?\d\d)?)(?: ?(?:\(.*?\)|\[.*?\])| [A-Za-z]{3,})?(?![\w+.:-])/;
 
 type Piece = PatternField | string;
 
@@ -81,12 +83,38 @@ function checkFields(pieces: readonly Piece[], format: string): void {
   }
 }
 
+/** In `yyyy-mm-dd HH:MM` each stands in the other's place, and five past the hour would be read as May. */
+function checkMinute(pieces: readonly Piece[], format: string): void {
+  const fields = pieces.filter((piece) => typeof piece !== 'string');
+  if (!fields.includes(PatternField.Minute)) return;
+  if (fields[fields.indexOf(PatternField.Month) - 1] === PatternField.Hour) {
+    refuse(format, 'has the month and the minute swapped. Write them as "%Y-%m-%d %H:%M" or "yyyy-MM-dd HH:mm" does.');
+  }
+}
+
+function withTextsJoined(pieces: readonly Piece[]): Piece[] {
+  const joined: Piece[] = [];
+  for (const piece of pieces) {
+    if (typeof piece === 'string' && typeof joined.at(-1) === 'string') joined.push(`${joined.pop()}${piece}`);
+    else joined.push(piece);
+  }
+  return joined;
+}
+
 /** A `Z` or `+00:00` that a pattern spells out is still a zone, and must not turn an instant into a wall-clock time. */
 function withSpelledZone(pieces: Piece[]): Piece[] {
-  const fields = pieces.slice(0, pieces.findLastIndex((piece) => typeof piece !== 'string') + 1);
-  const ending = pieces.slice(fields.length).join('');
-  const zone = UTC_MARK.exec(ending) ?? (fields.includes(PatternField.Hour) ? OFFSET.exec(ending) : null);
-  return zone ? [...fields, ending.slice(0, zone.index), PatternField.Zone] : pieces;
+  if (pieces.includes(PatternField.Zone)) return pieces;
+  const hour = pieces.indexOf(PatternField.Hour);
+  const [first, spelling] = hour < 0 ? [pieces.length - 1, UTC_MARK] : [hour, ZONE];
+  for (const [index, text] of pieces.entries()) {
+    if (index < first || typeof text !== 'string') continue;
+    const zone = spelling.exec(text);
+    // In a clock without colons, as in `%H-%M-00`, that is a part of the clock.
+    if (!zone || (/^-\d\d$/.test(zone[0]) && !pieces.includes(':'))) continue;
+    const after = text.slice(zone.index + zone[0].length);
+    return pieces.toSpliced(index, 1, text.slice(0, zone.index), PatternField.Zone, after);
+  }
+  return pieces;
 }
 
 /** Compiles a name or a pattern, or throws a UsageError. */
@@ -94,8 +122,9 @@ export function parseTimeFormat(format: string): TimeFormat {
   const named = NAMED_FORMATS.get(format === '%s' ? 'epoch-seconds' : format);
   if (named) return named;
   const tidy = format.trim().replace(/[\s\0]+/g, ' ');
-  const pieces = withSpelledZone(tidy.includes('%') ? strftimePieces(tidy) : letterPieces(tidy));
+  const pieces = withSpelledZone(withTextsJoined(tidy.includes('%') ? strftimePieces(tidy) : letterPieces(tidy)));
   checkFields(pieces, format);
+  checkMinute(pieces, format);
   const encoder = new TextEncoder();
   const bytes = pieces.flatMap((piece) => (typeof piece === 'string' ? [...encoder.encode(piece)] : [piece]));
   return { pattern: Uint8Array.from([...bytes, 0]) };

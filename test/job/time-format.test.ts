@@ -67,6 +67,18 @@ test.each([
   ['%F %T+00:00', '2026-02-01 01:20:30+00:00', '2026-01-31'],
   ['yyyy-MM-dd HH:mm:ss -0800', '2026-02-01 22:20:30 -0800', '2026-02-02'],
   ['%F %T GMT+01', '2026-02-01 01:20:30 GMT+01', '2026-01-31'],
+  ['%F %T UTC+8', '2026-02-01 09:20:30 UTC+8', '2026-01-31'],
+  ['%F %T-08', '2026-02-01 22:20:30-08', '2026-02-02'],
+  ['%F %T +0000 UTC', '2026-02-01 01:20:30 +0000 UTC', '2026-01-31'],
+  ['%F %T (UTC)', '2026-02-01 01:20:30 (UTC)', '2026-01-31'],
+  ['%FT%TZ[UTC]', '2026-02-01T01:20:30Z[UTC]', '2026-01-31'],
+  ['[%d/%b/%Y:%T +0000]', '[01/Feb/2026:01:20:30 +0000]', '2026-01-31'],
+  ['%a %b %d %T +0000 %Y', 'Sun Feb 01 01:20:30 +0000 2026', '2026-01-31'],
+  ["EEE MMM dd HH:mm:ss 'UTC' yyyy", 'Sun Feb 01 01:20:30 UTC 2026', '2026-01-31'],
+  ['%F %T UTC%z', '2026-02-01 10:20:30 UTC+0900', '2026-01-31'],
+  ['%F-%H-%M-00', '2026-02-01-01-20-00', '2026-02-01'],
+  ['%F-%H-0001.log', '2026-02-01-01-0001.log', '2026-02-01'],
+  ['%F %H:%M Zeit', '2026-02-01 01:20 Zeit', '2026-02-01'],
   ['%F-0001', '2026-02-01-0001', '2026-02-01'],
   ['%Y-%j', '2026-366', 'ImpossibleTime'],
 ])('in New York, %s reads %s as %s', (format, time, expected) => {
@@ -81,6 +93,8 @@ test.each([
   ['%d/%m', 'the year, the month and the day once each'],
   ['yyyy-MM-dd HH:MM', 'the year, the month and the day once each'],
   ['%Y-%M-%d', 'the year, the month and the day once each'],
+  ['yyyy-mm-dd HH:MM:SS', 'the month and the minute swapped'],
+  ['%d/%M/%Y %H%m', 'the month and the minute swapped'],
   ['', 'the year, the month and the day once each'],
 ])('the format "%s" is refused', (format, message) => {
   expect(() => parseTimeFormat(format)).toThrow(UsageError);
