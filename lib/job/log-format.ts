@@ -46,6 +46,8 @@ const DIRECTIVE = /^\s*(?:LogFormat|CustomLog\s+\S+|log_format\s+\S+(?:\s+escape
 const WRAPPED =
   /^\s*(?:(?:'(?:[^'\\]|\\.)*'\s*)+;?|"(?:[^"\\]|\\.)*[%$](?:[^"\\]|\\.)*[%$](?:[^"\\]|\\.)*"\s*\w*;?)\s*$/s;
 const APACHE_FIELD = /(%%|%[<>!\d,]*(?:\{[^}]*\})?[<>]?(?:\^\w\w|.?))/s;
+/** A fraction needs a directive of its own, so a time's offset comes in another: `%{%T}t.%{msec_frac}t %{%z}t`. */
+const APACHE_TIME_IN_PARTS = /(?:%\{[^}%]*%[^}]*\}t[ .,:T]?(?:%\{[^}]*_frac\}t ?)?)+%\{(?:begin:|end:)?%z\}t/g;
 const NGINX_FIELD = /(\$\w+|\$\{\w+\})/;
 
 function unwrapped(pasted: string): string {
@@ -87,7 +89,7 @@ function apacheField(text: string): LogPiece[] {
 }
 
 export function parseLogFormat(pasted: string): LogPiece[] {
-  const format = unwrapped(pasted);
+  const format = unwrapped(pasted).replace(APACHE_TIME_IN_PARTS, (parts) => parts.replace(/\}t(.?)%\{/g, '$1'));
   const [splitter, fieldOf] = NGINX_FIELD.test(format) ? [NGINX_FIELD, nginxField] : [APACHE_FIELD, apacheField];
   const pieces = format.split(splitter).flatMap((text, index) => (index % 2 === 0 ? text : fieldOf(text)));
   if (pieces.every((piece) => typeof piece === 'string')) {

@@ -82,9 +82,13 @@ describe('a whole run', () => {
     expect(await stored(write(ids), fields)).toMatchObject([{ users: 4 }]);
   });
 
-  test('puts a log line on the day that its offset gives', async () => {
-    const line = '192.0.2.1 - - [18/Mar/2026:23:03:44 -0500] "GET /a HTTP/1.1" 200 5 "-" "Fox"\n';
+  test.each([
+    [undefined, '192.0.2.1 - - [18/Mar/2026:23:03:44 -0500] "GET /a HTTP/1.1" 200 5 "-" "Fox"\n'],
+    ['%h [%{%d/%b/%Y:%T}t.%{msec_frac}t %{%z}t] "%r"', '192.0.2.1 [18/Mar/2026:23:03:44.120 -0500] "GET /a HTTP/1.1"'],
+    ['%{%F}t %{%T}t %{%z}t %h "%r"', '2026-03-18 23:03:44 -0500 192.0.2.1 "GET /a HTTP/1.1"'],
+  ])('puts a log line on the day that its offset gives, with the format %s', async (logFormat, line) => {
     const fields = { time: { column: 'time' }, dimensions: ['url'], metrics: { users: { type: 'hll', column: 'ip' } } };
-    expect(await stored(line, fields)).toMatchObject([{ day: '2026-03-19', url: '/a', users: 1 }]);
+    const rows = await stored(line, { ...fields, input: { logFormat } });
+    expect(rows).toMatchObject([{ day: '2026-03-19', url: '/a', users: 1 }]);
   });
 });
