@@ -1,6 +1,8 @@
 import { DataError, quote } from '../../../common/errors.js';
+import type { DecimalMark } from '../../../kernel/abi/values.js';
 import type { Location } from '../../../storage/storage.js';
 import { findColumn, isInList, looseName, missingColumnError } from '../column-names.js';
+import { decimalMarkOfTyped, type NumberForm } from '../decimal-mark.js';
 import { folderColumns } from '../folder-columns.js';
 import type { InputSource } from '../reader.js';
 import { counterOf, type Getter, getterOf, namesOf, type Route } from './fields.js';
@@ -15,6 +17,7 @@ export interface AvroColumns {
   rowsOf(record: unknown): number;
   /** Which of a record's rows the getters read. */
   item: { index: number };
+  decimalMark: DecimalMark;
 }
 
 /** A name as the schema spells it, in steps. */
@@ -40,23 +43,22 @@ export function chooseColumns(source: InputSource, written: Schema, whole: AvroT
     throw new DataError(`${location} has no list ${quote(unnest ?? '')} outside any other, for input.unnest.`);
   const item = { index: 0 };
   const folders = folderColumns(location);
+  const numbers = new Set<NumberForm>();
   const getters = source.columns.map((request, column): Getter => {
-    const { name, uses } = request;
+    const { name, uses, isAligned } = request;
     const steps = paths[column];
     const route: Route = {
       isTime: uses.length > 0 && uses.every((use) => use === 'time'),
-      found: new Set(),
+      isAligned,
+      found: uses.includes('number') || uses.includes('long') ? numbers : new Set(),
       unnest: list?.every((step, at) => step === steps?.[at]) ? { depth: list.length, item } : undefined,
     };
     const getter = steps && getterOf(type, steps, route);
-    if (decimal === ',' && uses.includes('number') && route.found.has('fraction')) {
-      throw new DataError(`${location} has typed numbers, so input.decimal cannot be ",".`);
-    }
     if (getter) return getter;
     const folder = findColumn(name, [...folders.keys()], location);
     if (folder === undefined) throw missingColumnError(request, [...names, ...folders.keys()], location);
     const value = [...folders.values()][folder] ?? null;
     return () => value;
   });
-  return { type, getters, rowsOf, item };
+  return { type, getters, rowsOf, item, decimalMark: decimalMarkOfTyped(decimal, numbers, location) };
 }

@@ -10,6 +10,7 @@ import {
   timeText,
   uuidText,
 } from '../../view/values.js';
+import type { NumberForm } from '../decimal-mark.js';
 import { type AvroType, annotationOf, type Long } from './schema.js';
 
 /** A date or a timestamp, in a column that is used for time alone. */
@@ -25,8 +26,6 @@ export type Getter = (value: unknown) => Value;
 const SCALES: Record<string, number> = { millis: 3, micros: 6, nanos: 9 };
 const DAY_SECONDS = 86_400;
 const { ArrayType, MapType, RecordType, WrappedUnionType } = avro.types;
-
-type Fields = avro.types.RecordType['fields'];
 
 /** A wrapped union's value, whose class knows its branch. */
 interface Branch {
@@ -51,18 +50,19 @@ export function namesOf(type: AvroType, path = '', above: readonly AvroType[] = 
 
 function scalarGetter(type: AvroType, { isTime, found }: Route): Getter {
   const { logicalType = '', scale = 0, 'adjust-to-utc': isAdjusted = true } = annotationOf(type) ?? {};
-  const isBytes = type.typeName === 'bytes' || type.typeName === 'fixed';
   const [, clock, unit = ''] = /^(time|timestamp|local-timestamp)-(millis|micros|nanos)$/.exec(logicalType) ?? [];
   const places = SCALES[unit] ?? 0;
-  if (logicalType === 'decimal' || type.typeName === 'float' || type.typeName === 'double') found.add('fraction');
+  const { typeName } = type;
+  const isBytes = typeName === 'bytes' || typeName === 'fixed';
+  if (logicalType === 'decimal' || typeName === 'float' || typeName === 'double') found.add('fraction');
+  else if (isBytes || typeName === 'string' || typeName === 'enum') found.add('text');
   if (isBytes) {
     if (logicalType === 'decimal') return (value) => decimalText(value as Buffer, scale);
     return logicalType === 'uuid' ? (value) => uuidText(value as Buffer) : (value) => value as Buffer;
   }
-  const { typeName } = type;
   if (typeName === 'float' || typeName === 'double') return (value) => numberText(value as number, typeName);
-  if (type.typeName === 'null') return () => null;
-  if (type.typeName !== 'int' && type.typeName !== 'abstract:long') return String;
+  if (typeName === 'null') return () => null;
+  if (typeName !== 'int' && typeName !== 'abstract:long') return String;
   if (logicalType === 'date') {
     if (!isTime) return (value) => dateText(value as number);
     return (value) => ({ kind: CellKind.Date, seconds: (value as number) * DAY_SECONDS });
@@ -78,8 +78,10 @@ function scalarGetter(type: AvroType, { isTime, found }: Route): Getter {
 export interface Route {
   /** Whether the column is used for time alone. */
   isTime: boolean;
-  /** Is told if some value has a decimal point of this reader's making. */
-  found: Set<'fraction'>;
+  /** Is told how the column's values would be written as numbers. */
+  found: Set<NumberForm>;
+  /** Whether an empty list inside another leaves a null, so that the outer list's fields stay paired. */
+  isAligned?: boolean;
   /** The number of steps to the list whose items are rows, and the item at hand. */
   unnest?: { depth: number; item: { index: number } };
 }
@@ -99,13 +101,16 @@ export function getterOf(type: AvroType, steps: readonly string[], route: Route,
     const isRows = unnest?.depth === depth;
     const get = getterOf(type.itemsType, steps, isRows ? { ...route, unnest: undefined } : route, depth);
     if (!get) return undefined;
-    return isRows
-      ? (value) => get((value as unknown[])[unnest.item.index])
-      : (value) => (value as unknown[]).flatMap(get);
+    if (isRows) return (value) => get((value as unknown[])[unnest.item.index]);
+    const orNull = (item: unknown): Value => {
+      const inner = get(item);
+      return Array.isArray(inner) && inner.length === 0 ? null : inner;
+    };
+    return (value) => (value as unknown[]).flatMap(route.isAligned ? orNull : get);
   }
   const [step, ...rest] = steps;
   if (type instanceof RecordType) {
-    const field = (type.fields as Fields).find(({ name }) => name === step);
+    const field = type.fields.find(({ name }) => name === step);
     const get = field && getterOf(field.type, rest, route, depth + 1);
     return get && ((value) => get((value as Record<string, unknown>)[field.name]));
   }

@@ -1,6 +1,5 @@
 /** Avro container files as events. A split owns the blocks that start in it, which it finds by the sync marker. */
 import { BATCH_ROWS } from '../../../kernel/abi/cells.js';
-import { DecimalMark } from '../../../kernel/abi/values.js';
 import type { ByteReader, Storage } from '../../../storage/storage.js';
 import { compressionOf, decompress } from '../compression/index.js';
 import type { InputObject, InputSource, RowSink, Split, SplitOutcome } from '../reader.js';
@@ -63,11 +62,13 @@ export async function readAvroSplit(source: InputSource, split: Split, sink: Row
       container = new ContainerReader(stored, object.location, from);
       if (!aligned) await container.findBlock(header);
     }
-    const { type, getters, rowsOf, item } = chooseColumns(source, header.schema, file.type, object.location);
-    const { decimal } = source.options;
-    sink.engine.exports.setDecimalMark(
-      decimal ? { '.': DecimalMark.Point, ',': DecimalMark.Comma }[decimal] : DecimalMark.LikelyPoint,
+    const { type, getters, rowsOf, item, decimalMark } = chooseColumns(
+      source,
+      header.schema,
+      file.type,
+      object.location,
     );
+    sink.engine.exports.setDecimalMark(decimalMark);
     sink.begin(start === 0 ? 0 : container.position);
 
     const batch = new Batch(sink, getters.length);

@@ -98,6 +98,42 @@ test.each([
   expect((await query(job, { by: ['day'] })).rows).toMatchObject([{ day }]);
 });
 
+test('an empty list inside an item does not shift the items after it', async () => {
+  const item = record('item', { sku: 'string', tags: { type: 'array', items: 'string' } });
+  const schema = record('row', { items: { type: 'array', items: item } });
+  const tagOf = (sku, tags) => {
+    const items = [
+      { sku: 'hat', tags: [] },
+      { sku: 'cap', tags },
+    ];
+    const derive = { tag: `pick(items.tags, items.sku = '${sku}')` };
+    return rowsOf(folderOf(avroFile(schema, [{ items }])), ['tag'], { derive });
+  };
+  expect(await tagOf('cap', ['red'])).toEqual(['red']);
+  expect(await tagOf('hat', ['red', 'new'])).toEqual(['']);
+});
+
+describe('with a decimal comma', () => {
+  const type = { type: 'bytes', logicalType: 'decimal', precision: 9, scale: 3 };
+  const file = avroFile(record('row', { typed: type, text: 'string' }), [{ typed: Buffer.of(3, 0xe8), text: '1.000' }]);
+  const sum = (column) => ({ type: 'sum', column });
+  const answer = async (metrics) => {
+    const job = jobOver({ a: file, b: 'typed,text\n1,0\n' }, { input: { decimal: ',' }, metrics });
+    await runHere(job);
+    return (await query(job, {})).rows[0];
+  };
+
+  test('a typed 1.000 is one, as an id and as an amount, and the text is a thousand', async () => {
+    expect(await answer({ ids: { type: 'theta', column: 'typed', idType: 'long' } })).toMatchObject({ ids: 1 });
+    expect(await answer({ total: sum('typed') })).toEqual({ total: 2 });
+    expect(await answer({ total: sum('text') })).toEqual({ total: 1000 });
+  });
+
+  test('numbers of both kinds are refused', async () => {
+    await expect(answer({ a: sum('typed'), b: sum('text') })).rejects.toThrow('input.decimal cannot be ","');
+  });
+});
+
 describe('every record is read once', () => {
   const TOTALS = { rows: 20_000, total: (19_999 * 20_000) / 2 };
   test.each([
