@@ -7,7 +7,9 @@ import { decodeText } from './encoding.js';
 const EXCERPT_BYTES = 400;
 /** How much of a line to show before its fault, and at its end. */
 const LEAD_BYTES = 48;
+const FIRST_SEARCHED_BYTES = 1 << 8;
 const SEARCHED_BYTES = 1 << 16;
+const MAX_CHARACTER_BYTES = 4;
 const LIMIT = `${MAX_RECORD_BYTES >> 20} MiB`;
 
 /** The cause of a bad row that must not be skipped, since the rows below it would be misread. */
@@ -107,9 +109,13 @@ function recordExcerpt(text: Uint8Array, at: number): string {
   return near === '""' ? start : `${start} … ${near}`;
 }
 
+/** `text` runs on past the record, and most faults lie near its start. */
 function firstInvalidByte(text: Uint8Array): number {
-  const [valid = ''] = Buffer.from(text.subarray(0, SEARCHED_BYTES)).toString().split('\ufffd', 1);
-  return Buffer.byteLength(valid);
+  for (let length = FIRST_SEARCHED_BYTES; ; length *= 4) {
+    const [valid = ''] = Buffer.from(text.subarray(0, length)).toString().split('\ufffd', 1);
+    const at = Buffer.byteLength(valid);
+    if (at + MAX_CHARACTER_BYTES <= length || length >= SEARCHED_BYTES) return at;
+  }
 }
 
 function isContinuation(byte: number): boolean {

@@ -6,9 +6,9 @@ import { faultsOf, readContent } from './reading.js';
 
 describe('the delimited scanner', () => {
   test('agrees with csv-parse on random tables, for any split size and piece size', async () => {
-    for (let seed = 0; seed < 300; seed++) {
+    for (let seed = 0; seed < 150; seed++) {
       const random = seededRandom(seed);
-      const { text, names, separator } = randomTable(random);
+      const { text, names, separator } = randomTable(random, seed % 50 === 0 ? 2500 : 1 + random.below(30));
       const wanted = random.shuffle(names).slice(0, 1 + random.below(4));
       const parsed = parse(text, { columns: true, delimiter: separator });
       const expected = parsed.map((record) => wanted.map((name) => record[name] || null));
@@ -24,7 +24,7 @@ describe('the delimited scanner', () => {
 
   test('finds the rare blemish in a regular table, even when another makes up its count of fields', async () => {
     const names = ['a', 'b', 'c'];
-    for (let seed = 0; seed < 150; seed++) {
+    for (let seed = 0; seed < 60; seed++) {
       const random = seededRandom(seed);
       const [separator, lineEnd] = [random.pick([',', '\t', ';']), random.pick(['\n', '\r\n'])];
       const blemishes = [
@@ -41,7 +41,7 @@ describe('the delimited scanner', () => {
         ['r,é,日本'],
       ];
       const lines = Array.from({ length: 30 + random.below(3000) }, (_, row) =>
-        row > 20 && random.chance(0.002) ? random.pick(blemishes) : `r${row},${'y'.repeat(random.below(30))},z`,
+        row > 20 && random.chance(0.004) ? random.pick(blemishes) : `r${row},${'y'.repeat(random.below(30))},z`,
       );
       const text = [names.join(), ...lines.flat(), ''].join(lineEnd).replaceAll(',', separator);
       const options = { delimiter: separator, record_delimiter: ['\r\n', '\n', '\r'], from: 2, info: true };

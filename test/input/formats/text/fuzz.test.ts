@@ -9,7 +9,10 @@ const LOG_LINE = '192.0.2.1 - - [18/Mar/2026:18:03:44 +0100] "GET /é HTTP/1.1" 
 const CLOUDFRONT = `#Version: 1.0\n#Fields: date time c-ip\n${'2026-03-18\t23:59:59\t192.0.2.1\n'.repeat(9)}`;
 
 const SAMPLES = {
-  'delimited text': (random) => ({ text: randomTable(random).text.slice(0, 3000), names: ['c0', 'c1'] }),
+  'delimited text': (random) => ({
+    text: randomTable(random, 1 + random.below(30)).text.slice(0, 3000),
+    names: ['c0', 'c1'],
+  }),
   'JSON Lines': (random) => ({ text: randomJson(random, 6).join('\n'), names: JSON_PATHS, format: 'jsonl' }),
   'JSON end to end': (random) => ({ text: randomJson(random, 6).join(''), names: JSON_PATHS, format: 'json' }),
   'a JSON array': (random) => ({ text: `[${randomJson(random, 6)}]`, names: JSON_PATHS, format: 'json' }),

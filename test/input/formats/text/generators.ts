@@ -21,7 +21,7 @@ const JSON_PIECES = [...PIECES, '\\', '/', '\b\f', '\0', '}{"', '\u2028'];
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
 /** Valid RFC 4180 text, in which no row is blank. */
-export function randomTable(random) {
+export function randomTable(random, count) {
   const names = times(2 + random.below(random.chance(0.2) ? 40 : 5), (index) => `c${index}`);
   const separator = random.pick([',', ';', '\t', '|']);
   const lineEnd = random.pick(['\n', '\r\n', '\r']);
@@ -33,7 +33,7 @@ export function randomTable(random) {
     return mustQuote || random.chance(quoteRate) ? `"${value.replaceAll('"', '""')}"` : value;
   };
   const record = (row) => random.shuffle([`r${row}`, ...names.slice(1).map(field)]).join(separator);
-  const records = times(1 + random.below(random.chance(0.03) ? 2500 : 30), record);
+  const records = times(count, record);
   const text = [names.join(separator), ...records].join(lineEnd) + (random.chance(0.7) ? lineEnd : '');
   return { text, names, separator };
 }

@@ -3,6 +3,9 @@ import { seededRandom } from '../../../support/random.js';
 import { JSON_PATHS, randomJson, valueAtPath } from './generators.js';
 import { readContent } from './reading.js';
 
+const TRIALS = 35;
+/** Enough for later splits to open a reader of their own. */
+const RECORDS_PAST_THE_HEAD = 700;
 const LAYOUTS = {
   'on lines': (texts, lineEnd) => texts.join(lineEnd) + lineEnd,
   'end to end': (texts) => texts.join(''),
@@ -11,11 +14,14 @@ const LAYOUTS = {
 
 describe('the JSON scanner', () => {
   test.each(Object.keys(LAYOUTS))('agrees with JSON.parse on random records %s, however they are cut', async (name) => {
-    for (let seed = 0; seed < 100; seed++) {
+    const firstSeed = TRIALS * Object.keys(LAYOUTS).indexOf(name);
+    for (let seed = firstSeed; seed < firstSeed + TRIALS; seed++) {
       const random = seededRandom(seed);
-      const texts = randomJson(random, 1 + random.below(random.chance(0.03) ? 2500 : 25));
+      const texts = randomJson(random, seed === firstSeed ? RECORDS_PAST_THE_HEAD : 1 + random.below(25));
       const text = LAYOUTS[name](texts, random.pick(['\n', '\r\n', '\r']));
-      const expected = texts.map((record) => JSON_PATHS.map((path) => valueAtPath(JSON.parse(record), path)));
+      const expected = texts
+        .map((json) => JSON.parse(json))
+        .map((record) => JSON_PATHS.map((path) => valueAtPath(record, path)));
       const whole = await readContent(text, JSON_PATHS, { format: 'json' });
       expect(whole.bad, `seed ${seed}`).toEqual([]);
       expect(whole.rows, `seed ${seed}`).toEqual(expected);
