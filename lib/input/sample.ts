@@ -1,4 +1,3 @@
-import { DataError } from '../common/errors.js';
 import type { InputFormat, InputOptions } from '../job/input-options.js';
 import { BATCH_ROWS, CELL_BYTES } from '../kernel/abi/cells.js';
 import { startEngine } from '../kernel/engine.js';
@@ -7,7 +6,7 @@ import { type CellValue, cellValue } from './cell-values.js';
 import { matchingColumns } from './formats/column-names.js';
 import { describeObject, readSplit } from './formats/read.js';
 import type { InputObject, InputSource, RowSink } from './formats/reader.js';
-import { CHANGED_HEADER } from './formats/text/faults.js';
+import { badRowError, CHANGED_HEADER } from './formats/text/faults.js';
 
 const MAX_ROWS = 2000;
 const MAX_COLUMNS = 200;
@@ -47,8 +46,8 @@ export async function sampleObject(
         rows.push(names.map((_, column) => cellValue(engine, cells, column, row)));
       }
     },
-    reject({ line, cause, detail }) {
-      if (cause === CHANGED_HEADER) throw new DataError(`${object.location}, line ${line}: ${cause}: ${detail}.`);
+    reject(row) {
+      if (row.cause === CHANGED_HEADER) throw badRowError(object.location, row);
     },
     advance() {},
     begin() {},

@@ -3,8 +3,8 @@ import type { Day } from '../common/days.js';
 import type { Location } from '../storage/storage.js';
 
 const PLACEHOLDER = /\{(date|yyyy|MM|dd|M|d|epochMillis)\}/g;
-const WILDCARD = /[*?]+|\[[^\]]*\]|\{[^}]*\}/;
-const PLACEHOLDER_OR_WILDCARD = new RegExp(`(\\{(?:date|yyyy|MM|dd|M|d|epochMillis)\\}|${WILDCARD.source})`);
+/** Whatever is in braces, and so a placeholder too. */
+const WILDCARD = /([*?]+|\[[^\]]*\]|\{[^}]*\})/;
 const UNPADDED = /\{[Md]\}/;
 const WHOLE_DATE = /\{yyyy\}[-/_.]?\{MM?\}[-/_.]?\{dd?\}/g;
 const DATE_SEPARATORS = ['-', '', '/', '_', '.'];
@@ -43,7 +43,7 @@ export function eachPadding(pattern: Location): Location[] {
 /** As a prefix or beside a wildcard, the 1 of `{d}` would also match 10 to 19. This test keeps the number whole. */
 export function wholeNumberTest(pattern: Location, date: Day): (location: Location) => boolean {
   if (!UNPADDED.test(pattern)) return () => true;
-  const parts = pattern.split(PLACEHOLDER_OR_WILDCARD).filter(Boolean);
+  const parts = pattern.split(WILDCARD).filter(Boolean);
   const isOpen = (part = '*'): boolean => !hasDatePlaceholder(part) && WILDCARD.test(part);
   const sources = parts.map((part, index) => {
     if (isOpen(part)) return '.*';

@@ -87,6 +87,17 @@ export function withAccept(sink: RowSink, accept: RowSink['accept'], cells = sin
   };
 }
 
+/** Tells the sink of each of the split's own bytes once, as reading reaches an offset in the object. */
+export function progressReporter({ start, end }: Split, sink: RowSink): (offset: number) => void {
+  let reported = start;
+  return (offset) => {
+    const bytes = Math.min(offset, end) - reported;
+    if (bytes <= 0) return;
+    reported += bytes;
+    sink.advance(bytes);
+  };
+}
+
 export interface SplitOutcome {
   /** The offset of the first record at or past the split's end: where the next split must have begun. */
   nextRecord: number;

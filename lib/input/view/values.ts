@@ -4,7 +4,7 @@
  */
 import { floatText, shortestSingle } from '../formats/parquet/pages/floats.js';
 
-const DAY_SECONDS = 86_400;
+export const DAY_SECONDS = 86_400;
 const TICKS_PER_SECOND = Array.from({ length: 10 }, (_, scale) => 10 ** scale);
 
 export function dateText(day: number): string {

@@ -6,7 +6,7 @@
 import { DataError, messageOf } from '../../../common/errors.js';
 import type { ByteReader, Location } from '../../../storage/storage.js';
 import { codecOf, MAX_BLOCK_BYTES } from './codecs.js';
-import type { AvroType, Schema } from './schema.js';
+import { type AvroType, readLong, type Schema } from './schema.js';
 
 const MAGIC = Buffer.from('Obj\x01', 'latin1');
 export const SYNC_BYTES = 16;
@@ -123,9 +123,7 @@ export class ContainerReader {
   async #readCount(): Promise<number> {
     await this.#hold(MAX_VARINT_BYTES);
     const last = this.#held.findIndex((byte) => byte < 128);
-    const bytes = await this.#take(last < 0 ? this.#held.length + 1 : last + 1);
-    const zigzag = bytes.reduceRight((sum, byte) => sum * 128 + (byte & 127), 0);
-    return zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2;
+    return Number(readLong(await this.#take(last < 0 ? this.#held.length + 1 : last + 1)));
   }
 }
 

@@ -2,6 +2,7 @@
 import avro from 'avsc';
 import { CellKind } from '../../../kernel/abi/cells.js';
 import {
+  DAY_SECONDS,
   dateText,
   decimalText,
   numberText,
@@ -24,7 +25,6 @@ export type Value = Item | Item[];
 export type Getter = (value: unknown) => Value;
 
 const SCALES: Record<string, number> = { millis: 3, micros: 6, nanos: 9 };
-const DAY_SECONDS = 86_400;
 const { ArrayType, MapType, RecordType, WrappedUnionType } = avro.types;
 
 /** A wrapped union's value, whose class knows its branch. */

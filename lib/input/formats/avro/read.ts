@@ -1,16 +1,21 @@
 /** Avro container files as events. A split owns the blocks that start in it, which it finds by the sync marker. */
 import { BATCH_ROWS } from '../../../kernel/abi/cells.js';
 import type { ByteReader, Storage } from '../../../storage/storage.js';
-import { compressionOf, decompress } from '../compression/index.js';
-import type { InputObject, InputSource, RowSink, Split, SplitOutcome } from '../reader.js';
+import { compressionOf, decompress, SIGNATURE_BYTES } from '../compression/index.js';
+import {
+  type InputObject,
+  type InputSource,
+  progressReporter,
+  type RowSink,
+  type Split,
+  type SplitOutcome,
+} from '../reader.js';
 import { PeekableReader, StoredReader } from '../text/readers.js';
 import { Batch } from './batch.js';
 import { chooseColumns } from './columns.js';
 import { ContainerReader, type Header, parsingSchema, SYNC_BYTES } from './container.js';
 import { type Getter, namesOf } from './fields.js';
 import { type AvroType, typeOfSchema } from './schema.js';
-
-const SIGNATURE_BYTES = 16;
 
 interface OpenAvro {
   source: ByteReader;
@@ -89,20 +94,15 @@ export async function readAvroSplit(source: InputSource, split: Split, sink: Row
       lines++;
       return addRows(record, 0);
     };
-    let reported = start;
-    const advanceTo = (position: number): void => {
-      const next = Math.max(reported, Math.min(position, split.end));
-      sink.advance(next - reported);
-      reported = next;
-    };
+    const reportUpTo = progressReporter(split, sink);
     while (file.isCompressed || container.position < split.end) {
       const block = await container.readBlock(header);
       if (!block) break;
       await container.readRecords(block, type, addRecord);
-      advanceTo(stored.position);
+      reportUpTo(stored.position);
     }
     if (batch.rowCount > 0) await deliver();
-    advanceTo(split.end);
+    reportUpTo(split.end);
     const nextRecord = file.isCompressed ? object.size : container.position;
     return { nextRecord, lines, absentColumns: [], otherColumns: [] };
   } finally {

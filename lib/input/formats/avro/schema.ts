@@ -28,7 +28,7 @@ export interface SchemaField {
 /** A zigzag varint of this many bytes fits a double. */
 const EXACT_BYTES = 7;
 
-function readLong(bytes: Buffer): Long {
+export function readLong(bytes: Buffer): Long {
   if (bytes.length <= EXACT_BYTES) {
     let zigzag = 0;
     for (let at = bytes.length - 1; at >= 0; at--) zigzag = zigzag * 128 + ((bytes[at] as number) & 127);

@@ -1,5 +1,6 @@
-import { MAX_QUOTED_LENGTH, quote } from '../../../common/errors.js';
+import { DataError, MAX_QUOTED_LENGTH, quote } from '../../../common/errors.js';
 import { CellEncoding, MAX_JSON_DEPTH, MAX_RECORD_BYTES, ScanStop } from '../../../kernel/abi/scan.js';
+import type { Location } from '../../../storage/storage.js';
 import type { BadRow } from '../reader.js';
 import { decodeText } from './encoding.js';
 
@@ -10,7 +11,7 @@ const LEAD_BYTES = 48;
 const FIRST_SEARCHED_BYTES = 1 << 8;
 const SEARCHED_BYTES = 1 << 16;
 const MAX_CHARACTER_BYTES = 4;
-const LIMIT = `${MAX_RECORD_BYTES >> 20} MiB`;
+export const RECORD_LIMIT = `${MAX_RECORD_BYTES >> 20} MiB`;
 
 /** The cause of a bad row that must not be skipped, since the rows below it would be misread. */
 export const CHANGED_HEADER = 'a second header lists the columns differently';
@@ -40,7 +41,7 @@ export function describeFault(
       return { cause: 'wrong number of fields', detail: `found ${detail} and expected ${expectedFields}: ${record}` };
     case ScanStop.UnclosedQuote: {
       const reach =
-        text.length >= MAX_RECORD_BYTES - 1 ? `within ${LIMIT}, the limit for a record` : 'before the file ends';
+        text.length >= MAX_RECORD_BYTES - 1 ? `within ${RECORD_LIMIT}, the limit for a record` : 'before the file ends';
       return {
         cause: 'unclosed quote',
         detail: `the quote that opens field ${detail + 1} is not closed ${reach}: ${here}`,
@@ -87,8 +88,13 @@ export function describeFault(
         detail: `${record}. If files were joined, keep them apart in one folder, where each may have its own order`,
       };
     default:
-      return { cause: 'record too long', detail: `the limit is ${LIMIT}: ${record}` };
+      return { cause: 'record too long', detail: `the limit is ${RECORD_LIMIT}: ${record}` };
   }
+}
+
+/** For a bad row that ends the read. */
+export function badRowError(location: Location, { line, cause, detail }: BadRow, reason?: string): DataError {
+  return new DataError(`${location}, line ${line}: ${cause}: ${detail}.${reason ? ` ${reason}` : ''}`);
 }
 
 function isLineEnd(byte: number): boolean {

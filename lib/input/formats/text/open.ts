@@ -12,7 +12,8 @@ const HEAD_BYTES = 1 << 16;
 const HEAD_LINES = 16;
 /** Firehose gzips what CloudWatch Logs has gzipped already. */
 const MAX_LAYERS = 3;
-const UTF8_MARK = '\xef\xbb\xbf';
+/** As a head spells it, with a character for each byte. */
+export const UTF8_MARK = '\xef\xbb\xbf';
 
 /** The start of an object's text. All that is detected follows from it, so every split comes to the same view. */
 export interface Head {
@@ -95,4 +96,8 @@ async function readHead(reader: PeekableReader, location: Location, encoding: Ce
 /** JSON may have no line ends at all, and has no header to find. */
 function holdsEnough(text: string): boolean {
   return /^(PAR[1E]|\s*(\[\s*)?\{)/.test(text) || text.split(/\r\n?|\n/, HEAD_LINES + 1).length > HEAD_LINES;
+}
+
+export function countLineEnds(text: string): number {
+  return text.match(/\r\n?|\n/g)?.length ?? 0;
 }

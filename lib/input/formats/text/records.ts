@@ -1,4 +1,3 @@
-import { DataError } from '../../../common/errors.js';
 import { BATCH_ROWS } from '../../../kernel/abi/cells.js';
 import { MAX_RECORD_BYTES, ScanStop } from '../../../kernel/abi/scan.js';
 import type { Engine } from '../../../kernel/engine.js';
@@ -6,7 +5,7 @@ import type { Location } from '../../../storage/storage.js';
 import type { ConstantColumns } from '../folder-columns.js';
 import type { BadRow, RowPlace, RowSink } from '../reader.js';
 import type { TextBuffer } from './buffer.js';
-import { describeFault, type Fault } from './faults.js';
+import { badRowError, describeFault, type Fault, RECORD_LIMIT } from './faults.js';
 import type { Scanner } from './scanner.js';
 
 /** A boundary takes up to this many bytes to recognise. */
@@ -101,10 +100,7 @@ export class RecordPump {
 
   /** Some of its items may have been counted, so it cannot be skipped. */
   #refuseLongRecord(row: BadRow): never {
-    const limit = `${MAX_RECORD_BYTES >> 20} MiB`;
-    throw new DataError(
-      `${this.location}, line ${row.line}: ${row.cause}: ${row.detail}. A record of more than ${limit} cannot be skipped.`,
-    );
+    throw badRowError(this.location, row, `A record of more than ${RECORD_LIMIT} cannot be skipped.`);
   }
 
   #scan(from: number, splitEnd: number, maxRows: number): number {

@@ -34,7 +34,7 @@ export interface KernelSetup {
   /** Released when the split has been read. */
   allocations: Allocations;
   /** The positions of the columns that are requested as aligned. */
-  alignedColumns?: number[];
+  alignedColumns: number[];
   /** Opens a second reader of the text, at an offset. The caller closes it. */
   openAt(offset: number): Promise<ByteReader>;
   /** Readies one empty row, for text that ends at the address `end` and is not in the buffer. */

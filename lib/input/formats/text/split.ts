@@ -4,9 +4,16 @@ import type { ByteReader } from '../../../storage/storage.js';
 import { matchingColumns, missingColumnError } from '../column-names.js';
 import { settleDecimalMark } from '../decimal-mark.js';
 import { ConstantColumns, folderColumns } from '../folder-columns.js';
-import type { ColumnRequest, InputSource, RowSink, Split, SplitOutcome } from '../reader.js';
+import {
+  type ColumnRequest,
+  type InputSource,
+  progressReporter,
+  type RowSink,
+  type Split,
+  type SplitOutcome,
+} from '../reader.js';
 import { TextBuffer } from './buffer.js';
-import { type OpenText, openTextAt } from './open.js';
+import { countLineEnds, type OpenText, openTextAt } from './open.js';
 import { StoredReader, TAIL_BYTES } from './readers.js';
 import { RecordPump } from './records.js';
 import type { Scanner, TextLayout } from './scanner.js';
@@ -83,17 +90,6 @@ export async function readTextSplit(
   }
 }
 
-/** Tells the sink of each of the split's own bytes once, as reading reaches an offset in the object. */
-function progressReporter({ start, end }: Split, sink: RowSink): (offset: number) => void {
-  let reported = start;
-  return (offset) => {
-    const bytes = Math.min(offset, end) - reported;
-    if (bytes <= 0) return;
-    reported += bytes;
-    sink.advance(bytes);
-  };
-}
-
 /** A column that the file lacks comes from a folder's name, if one has it. Returns the columns that a folder has. */
 function addDefaults(
   defaults: ConstantColumns,
@@ -124,8 +120,4 @@ function decimalMarkOf({ options, columns }: InputSource, layout: TextLayout): D
   const numbers = layout.localNumbers?.(columns.filter(({ uses }) => uses.includes('number')).map(({ name }) => name));
   if (!numbers) return DecimalMark.LikelyPoint;
   return settleDecimalMark(numbers.values, numbers.isPointLikely ? DecimalMark.LikelyPoint : DecimalMark.Unknown);
-}
-
-function countLineEnds(text: string): number {
-  return text.match(/\r\n?|\n/g)?.length ?? 0;
 }

@@ -1,7 +1,7 @@
 import { DataError, quote, UsageError } from '../../../../common/errors.js';
 import type { InputOptions } from '../../../../job/input-options.js';
-import { MAX_RECORD_BYTES } from '../../../../kernel/abi/scan.js';
 import { looseName } from '../../column-names.js';
+import { RECORD_LIMIT } from '../faults.js';
 import type { Head } from '../open.js';
 import { type HeadRecord, MAX_COLUMNS, readHeadRecords } from './head-records.js';
 import { countMatches, findHeader, indexOfBest } from './header.js';
@@ -42,7 +42,7 @@ export function detectDialect(head: Head, options: InputOptions, wanted: string[
     throw new DataError(`${head.location} has more than ${MAX_COLUMNS.toLocaleString('en')} columns, the limit.`);
   }
   if (dialect.names.length === 0 && !head.isWhole) {
-    throw new DataError(`${head.location} does not start with a header line of at most ${MAX_RECORD_BYTES >> 20} MiB.`);
+    throw new DataError(`${head.location} does not start with a header line of at most ${RECORD_LIMIT}.`);
   }
   return dialect;
 }

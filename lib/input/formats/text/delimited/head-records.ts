@@ -1,9 +1,7 @@
 import { decodeText } from '../encoding.js';
-import type { Head } from '../open.js';
+import { type Head, UTF8_MARK } from '../open.js';
 
 export const MAX_COLUMNS = 100_000;
-/** As the head spells it, with a character for each byte. */
-const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 
 export interface HeadRecord {
   /** Unquoted. One more than MAX_COLUMNS at most. */
@@ -28,7 +26,7 @@ export function readHeadRecords(head: Head, from: number, separator: string, cou
   const records: HeadRecord[] = [];
   let followsBlank = false;
   for (let start = from; start < head.text.length && records.length < count; ) {
-    while (head.text.startsWith(BYTE_ORDER_MARK, start)) start += BYTE_ORDER_MARK.length;
+    while (head.text.startsWith(UTF8_MARK, start)) start += UTF8_MARK.length;
     const { fields, end, isPadded } = readFields(head, start, separator, fieldEnd);
     const next = Math.min(end + (head.text.startsWith('\r\n', end) ? 2 : 1), head.text.length);
     if (next === head.text.length && !head.isWhole && fields.length <= MAX_COLUMNS) break;

@@ -2,6 +2,7 @@ import { DataError } from '../../../../common/errors.js';
 import type { InputOptions } from '../../../../job/input-options.js';
 import { JsonLayout, LIST_OF_ROWS } from '../../../../kernel/abi/scan.js';
 import { findColumn, isInList, matchingColumns, spellingsOf } from '../../column-names.js';
+import { badRowError } from '../faults.js';
 import type { Head } from '../open.js';
 import type { KernelSetup, Scanner, TextLayout } from '../scanner.js';
 import { firstRecords } from './head.js';
@@ -87,8 +88,8 @@ function startScanner(setup: KernelSetup, layout: JsonLayout, columns: string[],
   if (layout !== JsonLayout.Array) return scanner;
   return {
     ...scanner,
-    refuseToResume({ line, cause, detail }) {
-      throw new DataError(`${head.location}, line ${line}: ${cause}: ${detail}. The rest of the array cannot be read.`);
+    refuseToResume(row) {
+      throw badRowError(head.location, row, 'The rest of the array cannot be read.');
     },
     checkEnd() {
       if (!kernel.isJsonArrayClosed()) {
@@ -122,7 +123,7 @@ function unnesting(scanner: Scanner, setup: KernelSetup, columns: string[], list
 
 /** A dot in a path is a step into an object or part of a key, so `a.b` is reached both by `a` then `b` and by `a.b`. */
 function addPaths(setup: KernelSetup, root: number, { columnOfPath, strict, unnest }: Paths): PathEnd[] {
-  const { engine, allocations, alignedColumns = [] } = setup;
+  const { engine, allocations, alignedColumns } = setup;
   const kernel = engine.exports;
   const listSteps = unnest?.split('.').length ?? 0;
   const nodes = new Map<string, number>();

@@ -8,7 +8,8 @@ import { Allocations } from '../../../../kernel/allocations.js';
 import type { Engine } from '../../../../kernel/engine.js';
 import type { Location } from '../../../../storage/storage.js';
 import { PIECE_BYTES, TextBuffer } from '../buffer.js';
-import type { Fault } from '../faults.js';
+import { type Fault, RECORD_LIMIT } from '../faults.js';
+import { countLineEnds } from '../open.js';
 import type { KernelSetup } from '../scanner.js';
 
 const OPEN_SQUARE = 0x5b;
@@ -51,8 +52,7 @@ export class LongRecord {
   /** Moves `buffer` from the list's closing bracket to the record's end. */
   async leave(buffer: TextBuffer): Promise<{ lines: number; fault?: Fault }> {
     const closing = await this.#takeClosing(buffer);
-    const lines = closing.toString('latin1').match(/\r\n?|\n/g)?.length ?? 0;
-    return { lines, fault: this.#readEnvelope(closing) };
+    return { lines: countLineEnds(closing.toString('latin1')), fault: this.#readEnvelope(closing) };
   }
 
   release(): void {
@@ -79,9 +79,7 @@ export class LongRecord {
     await this.#pass(buffer, OPEN_BRACE, this.#depth, (piece) => {
       length += piece.length;
       if (length > MAX_RECORD_BYTES) {
-        throw new DataError(
-          `${this.location} has a record with more than ${MAX_RECORD_BYTES >> 20} MiB after its list.`,
-        );
+        throw new DataError(`${this.location} has a record with more than ${RECORD_LIMIT} after its list.`);
       }
       pieces.push(Buffer.from(piece));
     });
