@@ -1,9 +1,9 @@
-export { compareText, isNumber } from './compare.js';
+export { compareText } from './compare.js';
 export { type Compiled, Program, UndecidableRow } from './compile.js';
-export { Derivations, type DerivedColumn } from './derive.js';
-export { compileFilter, compileMask, type Mask, type PackedTexts } from './masks.js';
+export { Derivations } from './derive.js';
+export { compileFilter, compileMask } from './masks.js';
 export { parseExpression, parseFilter } from './parse.js';
-export { compilePruner, rangeOfValue, type ValueRange, type ValueRanges } from './prune.js';
+export { compilePruner, rangeOfValue, type ValueRange } from './prune.js';
 export { spellName, spellText, usualSpelling } from './spelling.js';
 export {
   conditionOf,

@@ -38,8 +38,8 @@ export function parseExpression(text: string, place: string, scope: Scope = {}):
   return new Parser(text, place, scope).expression();
 }
 
-export function parseFilter(text: string, place: string, scope: Scope | readonly string[] = {}): Filter {
-  return new Parser(text, place, 'length' in scope ? { knownNames: scope } : scope).filter();
+export function parseFilter(text: string, place: string, scope: Scope = {}): Filter {
+  return new Parser(text, place, scope).filter();
 }
 
 function keywordOf({ kind, value }: Token): string {

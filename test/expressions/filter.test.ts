@@ -104,7 +104,7 @@ describe('a filter', async () => {
 
 describe('a wrong filter', () => {
   it('is shown with a mark under the place, and the near name', () => {
-    expect(() => parseFilter("day > '1' and contry = 'FR'", '--where', ['day', 'country'])).toThrow(
+    expect(() => parseFilter("day > '1' and contry = 'FR'", '--where', { knownNames: ['day', 'country'] })).toThrow(
       `--where, at character 15: there is nothing named "contry". Did you mean "country"?
   day > '1' and contry = 'FR'
                 ^`,
@@ -123,8 +123,8 @@ describe('a wrong filter', () => {
     ['x ~ 1', '"~" has no meaning here'],
     ["x like 'a!' escape '!'", 'ends with its escape character'],
   ])('%j is refused with its cause', (text, cause) => {
-    expect(() => parseFilter(text, '--where', ['x'])).toThrow(UsageError);
-    expect(() => parseFilter(text, '--where', ['x'])).toThrow(cause);
+    expect(() => parseFilter(text, '--where', { knownNames: ['x'] })).toThrow(UsageError);
+    expect(() => parseFilter(text, '--where', { knownNames: ['x'] })).toThrow(cause);
   });
 
   it('is refused when nested 10,000 deep or given a huge pattern', () => {
