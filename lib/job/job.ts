@@ -10,6 +10,7 @@ import { hasDatePlaceholder } from './date-patterns.js';
 import { type JobFile, jobFileShape, metricShape } from './file.js';
 import { type InputOptions, isTableFormat, type TimeOptions } from './input-options.js';
 import { describeIssues } from './issues.js';
+import { parseJson } from './json.js';
 import { inputLocation, storeLocation } from './locations.js';
 import { parseLogFormat } from './log-format.js';
 import type { Dataset, Schema } from './schema.js';
@@ -159,18 +160,6 @@ export function parseJob(json: unknown, baseFolder: string = process.cwd()): Job
     schedule: { at: file.schedule?.at ?? '04:00', lookBackDays: file.schedule?.lookBackDays ?? 0 },
     tuning: { splitBytes, fanIn, depth, shards },
   };
-}
-
-/** Windows tools save JSON with a byte-order mark, or as UTF-16. */
-function parseJson(bytes: Uint8Array): unknown {
-  const text = new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8').decode(bytes);
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const lineOf = (position: string): number => text.slice(0, Number(position)).split('\n').length;
-    const cause = messageOf(error).replace(/at position (\d+).*/, (_, position) => `on line ${lineOf(position)}`);
-    throw new UsageError(`not valid JSON: ${cause}`);
-  }
 }
 
 function readBytes(path: string): Uint8Array {

@@ -108,8 +108,17 @@ describe('a job file', () => {
     });
   });
 
-  it('that is not JSON is refused with the line', () => {
-    const folder = tempFolder({ 'job.json': '{\n"name": "a"\n"store": "b"}' });
-    expect(() => loadJob(join(folder, 'job.json'))).toThrow(/job\.json: not valid JSON: .*line 3/);
+  it.each([
+    ['a missing comma', '{\n"name": "a"\n"store": "b"}', 3],
+    ['a comma that ends a list', '{"a": [{}, [], -1.5e3, "\\"é"],\n"b": [null,\n],\n"c": 1}', 3],
+    ['a comma that ends an object', '{"a": {"b": true},\r\n\r\n}', 3],
+    ['single quotes', '\n{"a":\n\'b\'}\n', 3],
+    ["a Windows path's backslash", '{\n"store": "C:\\data",\n"name": "a"}', 2],
+    ['a key with no value', '{"a",\n"b": 1}', 1],
+    ['text after its end', '{}\n{}\n', 2],
+    ['no end', '{\n"a": 1', 2],
+  ])('with %s is refused with the line', (_, text, line) => {
+    const path = join(tempFolder({ 'job.json': text }), 'job.json');
+    expect(() => loadJob(path)).toThrow(`job.json: not valid JSON on line ${line}: `);
   });
 });
