@@ -47,17 +47,17 @@ describe('Delta Lake', () => {
   const unpacked = async (name) => join(await unpack(vectorPath('delta', `${name}.tar.zst`)), name);
 
   test.each(names.filter((name) => !REFUSALS[name]))('%s gives its live rows', async (name) => {
-    const [table, expected] = ['delta', 'expected'].map((folder) => `/${folder}`);
     const root = await unpacked(name);
-    const paths = valuePaths((await openTable(storage, root + table)).columns).filter(
+    const [table, expected] = [join(root, 'delta'), join(root, 'expected')];
+    const paths = valuePaths((await openTable(storage, table)).columns).filter(
       (path) => lastOf(path).repeats !== 'map',
     );
     const flat = paths.filter((path) => !path.some(({ repeats }) => repeats)).map(dottedName);
     const lists = paths.map(dottedName).filter((column) => !flat.includes(column));
     for (const columns of [flat, ...lists.map((list) => [flat[0], list])]) {
-      const rows = await rowsOf({ folder: root + expected }, columns);
+      const rows = await rowsOf({ folder: expected }, columns);
       expect(rows.length).toBeGreaterThan(0);
-      expect(await rowsOf({ folder: root + table }, columns, WRITTEN[name])).toEqual(rows);
+      expect(await rowsOf({ folder: table }, columns, WRITTEN[name])).toEqual(rows);
     }
   });
 

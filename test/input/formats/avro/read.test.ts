@@ -165,6 +165,7 @@ describe('every record is read once', () => {
 
 test.each([
   ['is cut short', avroFile(EVENT, events(9)).subarray(0, -20)],
+  ['is cut short', avroFile(EVENT, []).subarray(0, 16)],
   ['a block does not end as it should', Buffer.concat([avroFile(EVENT, events(9)).subarray(0, -1), Buffer.of(0)])],
   [
     'it fails its checksum',

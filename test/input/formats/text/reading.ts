@@ -66,12 +66,8 @@ async function readOne(source, split, pieceBytes) {
     },
   };
   try {
-    return {
-      ...found,
-      outcome: await readSplit(source, split, sink, pieceBytes),
-      first: found.first,
-      progress: found.progress,
-    };
+    const outcome = await readSplit(source, split, sink, pieceBytes);
+    return { ...found, outcome };
   } finally {
     engine.exports.release(cells);
   }

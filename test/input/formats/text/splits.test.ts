@@ -17,7 +17,7 @@ describe('a split', () => {
   ])('finds its first record unaided among %s', async (_, content) => {
     const read = await readContent(content, ['id'], { splitBytes: Math.ceil(content.length / 41) });
     expect(read.wrongGuesses).toBe(0);
-    expect(read.rows.every(([id], index) => id === String(index))).toBe(true);
+    expect(read.rows.join()).toBe([...Array(content === TABLE ? 60_000 : 3000).keys()].join());
   });
 
   test('shows by its neighbour that it began inside a quoted table, and is right the second time', async () => {

@@ -1,8 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, test } from 'vitest';
-import { sampleObject } from '../../../../lib/input/sample.js';
-import { sourceOf } from './reading.js';
+import { sampleObject } from '../../lib/input/sample.js';
+import { sourceOf } from './formats/text/reading.js';
 
 function sample(content) {
   const { source, object } = sourceOf(content, []);
@@ -26,7 +26,7 @@ test('a sample of JSON has dotted paths and lists', async () => {
 });
 
 test('a binary format that is not supported is refused by name, and a header that starts like one is not', async () => {
-  await expect(sample('Obj\x01\x04\x14avro.codec')).rejects.toThrow('/data/events is cut short');
+  await expect(sample('ORC\x11\x00\x00\n\x06')).rejects.toThrow('/data/events is an ORC file');
   for (const name of ['ORC', 'Objét', 'PAR1é']) expect((await sample(`${name}\n1\n`)).names).toEqual([name]);
 });
 
