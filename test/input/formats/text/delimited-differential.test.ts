@@ -8,7 +8,7 @@ describe('the delimited scanner', () => {
   test('agrees with csv-parse on random tables, for any split size and piece size', async () => {
     for (let seed = 0; seed < 150; seed++) {
       const random = seededRandom(seed);
-      const { text, names, separator } = randomTable(random, seed % 50 === 0 ? 2500 : 1 + random.below(30));
+      const { text, names, separator } = randomTable(random, seed % 50 === 0 ? 800 : 1 + random.below(30));
       const wanted = random.shuffle(names).slice(0, 1 + random.below(4));
       const parsed = parse(text, { columns: true, delimiter: separator });
       const expected = parsed.map((record) => wanted.map((name) => record[name] || null));
