@@ -5,8 +5,24 @@ import { Allocations } from '../../../kernel/allocations.js';
 import type { Location } from '../../../storage/storage.js';
 import { findColumn, isInList, matchingColumns } from '../column-names.js';
 import { type ColumnRequest, type RowPlace, type RowSink, withAccept } from '../reader.js';
-import type { Leaf } from './fields.js';
 import type { ColumnChoice } from './scan.js';
+
+/** A column that holds values, and the outermost list that it lies in. */
+export interface ListedColumn {
+  name: string;
+  list?: { name: string };
+}
+
+/** The list of `input.unnest`, as `columns` spell it. */
+export function findList(list: string, columns: readonly Pick<ListedColumn, 'list'>[], location: Location): string {
+  const lists = [...new Set(columns.flatMap((column) => column.list?.name ?? []))];
+  const found = lists[findColumn(list, lists, location) ?? -1];
+  if (found !== undefined) return found;
+  const advice = lists.length > 0 ? suggest(list, lists) : '';
+  throw new DataError(
+    `${location} has no list ${quote(list)} outside any other, for input.unnest. ${advice}`.trimEnd(),
+  );
+}
 
 export class Unnester {
   /** What to read: the job's columns and, if none of them shows how many items there are, one that does. */
@@ -23,18 +39,11 @@ export class Unnester {
   constructor(
     list: string,
     wanted: readonly ColumnRequest[],
-    leaves: readonly Leaf[],
+    leaves: readonly ListedColumn[],
     target: RowSink,
     location: Location,
   ) {
-    const lists = [...new Set(leaves.flatMap((leaf) => leaf.list?.name ?? []))];
-    const found = lists[findColumn(list, lists, location) ?? -1];
-    if (found === undefined) {
-      const advice = lists.length > 0 ? suggest(list, lists) : '';
-      throw new DataError(
-        `${location} has no list ${quote(list)} outside any other, for input.unnest. ${advice}`.trimEnd(),
-      );
-    }
+    const found = findList(list, leaves, location);
     const names = leaves.filter((leaf) => leaf.list?.name === found).map(({ name }) => name);
     const counted = wanted.findIndex(({ name }) => matchingColumns(name, names).length > 0);
     this.columns = counted < 0 ? [...wanted, { name: names[0] ?? '', uses: ['text'] }] : [...wanted];

@@ -3,7 +3,9 @@ import { type Day, dayNumber } from '../../../common/days.js';
 import { DataError, quote } from '../../../common/errors.js';
 import type { TimeOptions } from '../../../job/input-options.js';
 import type { Location } from '../../../storage/storage.js';
-import { isInList, missingColumnError } from '../../formats/column-names.js';
+import { missingColumnError } from '../../formats/column-names.js';
+import { findList } from '../../formats/parquet/unnest.js';
+import { listAround } from '../../formats/parquet/view/columns.js';
 import type { ColumnRequest, InputObject } from '../../formats/reader.js';
 import { dottedName, findPath, lastOf, treeOf, valuePaths } from '../../view/columns.js';
 import type { ColumnPath } from '../../view/view.js';
@@ -34,6 +36,16 @@ function pathOf(request: ColumnRequest, paths: readonly ColumnPath[], table: Loc
   const { type, fields } = lastOf(path);
   if (type || fields) return path;
   throw new DataError(`${table}: the column ${quote(dottedName(path))} is of a type that is not supported.`);
+}
+
+/** The job's columns and, if none of them lies in the list of `input.unnest`, one that does. */
+function pathsToRead(paths: readonly ColumnPath[], { columns, unnest, path: table }: TableRequest): ColumnPath[] {
+  const named = columns.map((column) => pathOf(column, paths, table));
+  if (unnest === undefined) return named;
+  const listed = paths.map((path) => ({ list: listAround(path) }));
+  const list = findList(unnest, listed, table);
+  const isInList = (path: ColumnPath): boolean => listAround(path)?.name === list;
+  return named.some(isInList) ? named : [...named, ...paths.filter(isInList).slice(0, 1)];
 }
 
 /** Whether the column has one value in a row, of a type that can hold a time. */
@@ -77,10 +89,8 @@ function versionOf(objects: readonly InputObject[]): unknown {
 
 export async function listTable(table: Table, request: TableRequest): Promise<TableListing> {
   const paths = valuePaths(table.columns);
-  const { unnest, writtenIn } = request;
-  // Any one of its columns shows how many items a list has, but an older file may lack any one.
-  const inList = paths.filter((path) => unnest !== undefined && isInList(dottedName(path), unnest));
-  const columns = treeOf([...request.columns.map((column) => pathOf(column, paths, request.path)), ...inList]);
+  const { writtenIn } = request;
+  const columns = treeOf(pathsToRead(paths, request));
   const judge = judgeOf(paths, request);
   const files = inReadingOrder(await table.files({ columns, judge, writtenIn }), request.path);
   const objects = files.map(({ location, size, partition: _, verdict, ...rest }) => ({

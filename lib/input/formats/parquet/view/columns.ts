@@ -8,9 +8,12 @@ import { missingColumnError } from '../../column-names.js';
 import type { ColumnRequest, ColumnUse } from '../../reader.js';
 import { findField, isAnnotated, isItemWrapper, type Leaf, leavesOf } from '../fields.js';
 import { ColumnChoice } from '../scan.js';
+import type { ListedColumn } from '../unnest.js';
 
 /** Stands for the name of a column that the view does not have. */
 const UNWANTED = '\0';
+/** After a list's name: whichever of its leaves the file has, since any shows how many items there are. */
+const ANY_LEAF = `.${UNWANTED}`;
 
 /** A file's schema, and what its source says of the columns that it lacks. */
 export interface ViewedSchema extends Pick<ObjectView, 'constants' | 'needsIds'> {
@@ -44,8 +47,8 @@ function markedAs({ type }: ViewColumn, element: SchemaElement): SchemaElement {
     : element;
 }
 
-/** The file's leaves that `columns` have, under the names that they have there. */
-export function viewedLeaves({ schema, location, needsIds }: ViewedSchema, columns: readonly ViewColumn[]): Leaf[] {
+/** The file's leaves, under the names that they have in `columns`. */
+function renamedLeaves({ schema, location, needsIds }: ViewedSchema, columns: readonly ViewColumn[]): Leaf[] {
   if (needsIds && schema.children.every(({ element }) => element.field_id === undefined)) {
     throw new DataError(`${location} has no field ids, and its table has no name mapping to find its columns by.`);
   }
@@ -80,7 +83,22 @@ export function viewedLeaves({ schema, location, needsIds }: ViewedSchema, colum
   };
   const leaves = leavesOf(renameFields(schema, columns));
   for (const leaf of leaves) leaf.wanted = wanted.get(leaf.element);
-  return leaves.filter(({ name }) => !name.includes(UNWANTED));
+  return leaves;
+}
+
+const isWanted = ({ name }: Leaf): boolean => !name.includes(UNWANTED);
+
+/** The outermost list that a view's column lies in. */
+export function listAround(path: ColumnPath): ListedColumn['list'] {
+  const depth = path.findIndex(({ repeats }) => repeats);
+  return path[depth]?.repeats === 'list' ? { name: dottedName(path.slice(0, depth + 1)) } : undefined;
+}
+
+/** What `chooseByName` can read. A file may be older than a list or than all its fields, so each list has a last resort. */
+export function viewedLeaves(file: ViewedSchema, columns: readonly ViewColumn[]): ListedColumn[] {
+  const lists = valuePaths(columns).flatMap((path) => listAround(path) ?? []);
+  const lastResorts = lists.map((list) => ({ name: list.name + ANY_LEAF, list }));
+  return [...renamedLeaves(file, columns).filter(isWanted), ...lastResorts];
 }
 
 function constantOf(path: ColumnPath, { constants, location }: ViewedSchema): string | Uint8Array | null {
@@ -102,11 +120,18 @@ export function chooseByName(
   columns: readonly ViewColumn[],
   requests: readonly ColumnRequest[],
 ): ColumnChoice {
-  const leaves = viewedLeaves(file, columns);
+  const renamed = renamedLeaves(file, columns);
+  const leaves = renamed.filter(isWanted);
   const paths = valuePaths(columns);
   const choice = new ColumnChoice();
   for (const [column, request] of requests.entries()) {
     const { name, uses } = request;
+    if (name.endsWith(ANY_LEAF)) {
+      const leaf = renamed.find(({ list }) => list && list.name + ANY_LEAF === name);
+      if (leaf) choice.addField(column, { leaf }, uses);
+      else choice.constants.set(column, null);
+      continue;
+    }
     const path = findPath(name, paths, file.location);
     if (!path) throw missingColumnError(request, paths.map(dottedName), file.location);
     const own = dottedName(path);
@@ -123,7 +148,7 @@ export function chooseByName(
 export function chooseByPath(file: ViewedSchema, paths: readonly ColumnPath[], uses: ColumnUse[][]): ColumnChoice {
   const choice = new ColumnChoice();
   for (const [column, path] of paths.entries()) {
-    const [leaf] = viewedLeaves(file, treeOf([path]));
+    const leaf = renamedLeaves(file, treeOf([path])).find(isWanted);
     if (leaf) choice.addField(column, { leaf }, uses[column] ?? ['text']);
     else choice.constants.set(column, constantOf(path, file));
   }
