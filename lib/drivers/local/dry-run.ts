@@ -4,7 +4,6 @@ import { type BatchChoice, batchesOf } from '../../job/batches.js';
 import type { Job } from '../../job/job.js';
 import { COMPACTION_ASSUMPTION } from '../../pipeline/compact/cost.js';
 import { ASSUMPTIONS, DEPLOYED_DEFAULTS, totalDollars } from '../../pipeline/plan/cost-model.js';
-import { inputOfBatch } from '../../pipeline/plan.js';
 import { type Context, withOneSnapshot } from '../../pipeline/tasks/steps.js';
 import { type Forecast, forecastBatch, type RangeTotal, regionWarnings, totalOf } from '../remote/forecast.js';
 import { localContext } from './run.js';
@@ -53,9 +52,8 @@ export async function dryRunWith(base: Context, options: DryRunOptions): Promise
   const context = withOneSnapshot(base);
   const forecast = (batch: string): Promise<Forecast> => forecastBatch(context, batch, options.force);
   const forecasts = await pMap(batchesOf(context.job, options), forecast, { concurrency: BATCHES_AT_ONCE });
-  const warnings = forecasts.flatMap(({ batch, state, refusals }) =>
-    state === 'no input' ? [...refusals, `No input at ${inputOfBatch(context, batch)}.`] : refusals,
-  );
+  // Every day of a table repeats what is said of its snapshot.
+  const warnings = new Set(forecasts.flatMap((own) => [...own.refusals, ...own.warnings]));
   return {
     columns: COLUMNS,
     rows: forecasts.map(rowOf),

@@ -13,7 +13,7 @@ import {
 } from '../../pipeline/plan/cost-model.js';
 import { assignSplits, chooseSplitBytes, totalBytes } from '../../pipeline/plan/splits.js';
 import { archiveRefusal } from '../../pipeline/plan/storage-classes.js';
-import { divideInput, type Survey, surveyBatch } from '../../pipeline/plan.js';
+import { divideInput, inputOfBatch, type Survey, surveyBatch } from '../../pipeline/plan.js';
 import { chooseTree, tasksPerLevel } from '../../pipeline/reduce/tree.js';
 import type { Context } from '../../pipeline/tasks/steps.js';
 import { planWaves, secondsOfWaves } from './waves.js';
@@ -27,6 +27,8 @@ export interface Forecast {
   inputBytes: number;
   /** Why the run would fail at once. */
   refusals: string[];
+  /** What the source warns of, and if it has no input, how it says so. */
+  warnings: string[];
   /** Of a batch that is to run. */
   work?: Pick<BatchShape, 'shards' | 'reduceTasks'> & BatchCost & { mapTasks: number };
   /** Where the input is and where the functions are, if those differ. */
@@ -58,11 +60,15 @@ async function differingRegions({ job, storage }: Context, { objects }: Survey):
 
 export async function forecastBatch(context: Context, batch: string, force?: boolean): Promise<Forecast> {
   const survey = await surveyBatch(context, batch, { force });
-  const { objects, unchanged, classes } = survey;
+  const { objects, unchanged, classes, warnings = [] } = survey;
   const archived = archiveRefusal(classes);
   const refusals = [survey.refusal, archived].filter((refusal) => refusal !== undefined);
-  const input = { batch, inputObjects: objects.length, inputBytes: totalBytes(objects), refusals };
-  if (unchanged || objects.length === 0) return { ...input, state: unchanged ? 'unchanged' : 'no input' };
+  const input = { batch, inputObjects: objects.length, inputBytes: totalBytes(objects), refusals, warnings };
+  if (unchanged) return { ...input, state: 'unchanged' };
+  if (objects.length === 0) {
+    const absence = survey.ifEmpty?.problem ?? `No input at ${inputOfBatch(context, batch)}.`;
+    return { ...input, state: 'no input', warnings: [...warnings, absence] };
+  }
 
   const { tuning, overlaps } = context.job;
   const mapTasks = archived ? divideUnread(context, survey) : await divideInput(context, objects);

@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { dayNumber } from '../../../lib/common/days.js';
 import { dryRun, query, run } from '../../../lib/index.js';
@@ -182,6 +183,19 @@ test('a day with no rows needs input.allowEmpty', async () => {
   expect(await runHere(jobOn(table, { input: { batchBy: 'ts', allowEmpty: true } }), { date })).toMatchObject({
     rows: 0,
   });
+});
+
+test('a dry run gives the warnings of the table once, also for stored days, and names each day with no rows', async () => {
+  const table = await tableOf('date');
+  rmSync(`${table.folder}/metadata/version-hint.text`);
+  const job = jobOn(table, BY_DAY);
+  const doubt = expect.stringContaining('may not have been committed');
+  expect((await dryRun(job, { from: '2026-03-05', to: DAYS[1] })).warnings).toEqual([
+    doubt,
+    ...['2026-03-05', '2026-03-06'].map((date) => `${table.folder} has no rows whose "ts" is on ${date}.`),
+  ]);
+  await runHere(job, { date: DAYS[0] });
+  expect(await dryRun(job, { date: DAYS[0] })).toMatchObject({ rows: [{ state: 'unchanged' }], warnings: [doubt] });
 });
 
 test('the schedule runs yesterday, and the days that it looks back', () => {
