@@ -2,9 +2,18 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { daysBetween } from '../../lib/common/days.js';
 import { UsageError } from '../../lib/common/errors.js';
 import { run } from '../../lib/drivers/local/run.js';
-import { answerOf, overlapRemote, queryRemote, retentionRemote } from '../../lib/drivers/remote/questions/ask.js';
+import {
+  answerOf,
+  frequencyRemote,
+  growthRemote,
+  overlapRemote,
+  queryRemote,
+  retentionRemote,
+} from '../../lib/drivers/remote/questions/ask.js';
 import { invokeQueryFunction } from '../../lib/drivers/remote/questions/invoke.js';
 import { parseJob } from '../../lib/job/job.js';
+import { frequency } from '../../lib/query/frequency.js';
+import { growth } from '../../lib/query/growth.js';
 import { overlap } from '../../lib/query/overlap.js';
 import { query } from '../../lib/query/query.js';
 import { retention } from '../../lib/query/retention.js';
@@ -67,13 +76,17 @@ describe('the deployed query function, held to its role', () => {
     expect(helpers).toBeGreaterThanOrEqual(8);
   });
 
-  it('answers overlap and retention, called by its name', async () => {
-    const [pairs, cohorts] = [
-      { ...RANGE, by: 'country' },
-      { ...RANGE, by: 'day' },
-    ];
-    expect((await overlapRemote(queryFunctionName, pairs)).rows).toEqual((await overlap(job, pairs)).rows);
-    expect((await retentionRemote(queryFunctionName, cohorts)).rows).toEqual((await retention(job, cohorts)).rows);
+  it.each([
+    ['overlap', overlapRemote, overlap, { by: 'country' }],
+    ['retention', retentionRemote, retention, { by: 'day' }],
+    ['first-time retention', retentionRemote, retention, { by: 'day', new: true }],
+    ['growth', growthRemote, growth, { by: ['day'] }],
+    ['frequency', frequencyRemote, frequency, { by: ['country'], atLeast: [1, 2] }],
+  ])('answers %s, called by its name', async (_, askRemote, askHere, own) => {
+    const options = { ...RANGE, ...own };
+    const local = withoutExplanation(await askHere(job, options));
+    expect(local.rows.length).toBeGreaterThanOrEqual(DAYS.length);
+    expect(withoutExplanation(await askRemote(queryFunctionName, options))).toEqual(local);
   });
 
   it('returns a result past the payload limit through S3', async () => {
