@@ -12,8 +12,7 @@ import type { Context, TaskStep } from '../tasks/steps.js';
 import { openStage, stageOf, writeWork } from '../tasks/work.js';
 import { type Draft, draftSegments } from './drafts.js';
 import { orderOfDimensions } from './order.js';
-import { sortTasks, sourceFiles } from './stages.js';
-import type { SortTask } from './target.js';
+import { type Sorting, sortTasks, sourceFiles } from './stages.js';
 
 export interface CompactionRequest {
   /** The dates of the run that it follows. Without them, it sees to the whole store. */
@@ -104,7 +103,7 @@ export async function planRound(
   // With the version in its name, a compaction never reuses a path that a sweep may be removing.
   const run = { batch: COMPACTION, runId: await fingerprint([catalog.version, drafts.map(nameOf)]) };
   const orders = new Map<string, string[]>();
-  const tasks: SortTask[] = [];
+  const sortings: Sorting[] = [];
   for (const draft of drafts) {
     const { manifests, days, strayDays } = draft;
     const [{ schema, grains }] = manifests as [(typeof manifests)[number]];
@@ -115,7 +114,7 @@ export async function planRound(
     for (const grain of draft.grains) {
       const own = order.filter((name) => grains[grain.grain]?.dimensions.includes(name));
       const target = { ...grain, folder: segmentFolder({ ...draft, ...run }), schema, order: own, days, strayDays };
-      tasks.push(...sortTasks(target, sourceFiles(draft, grain.grain)));
+      sortings.push({ target, files: sourceFiles(draft, grain.grain) });
     }
   }
   const segments = drafts.map((draft): PlannedSegment => {
@@ -124,7 +123,7 @@ export async function planRound(
   });
   const round: Round = { version: catalog.version, history, segments };
   await writeWork(context, run, 'round.json', [encodeJson(round)]);
-  return openStage(context, stageOf(run, 'reduce', 1), tasks);
+  return openStage(context, stageOf(run, 'reduce', 1), sortTasks(sortings));
 }
 
 /** A damaged file is left to the task that reads it, which fails that one segment. */
