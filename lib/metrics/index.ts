@@ -49,6 +49,14 @@ export function keepsNumbers(metric: Metric): boolean {
   return isDistinct(metric) && kindOf(metric).withoutNumbers !== undefined;
 }
 
+/** For a metric whose kind says that some sketch `overflows`. */
+export function overflowWarning(name: string): string {
+  return (
+    `Some id's sum in ${quote(name)} passed ±(2^53 - 1), so its sketch holds infinity there, or NaN if the sum has ` +
+    'parts of both signs. Counts of ids are still right. To keep such sums, derive a value in larger units.'
+  );
+}
+
 /** As a question that needs no id's number merges it. */
 export function withoutNumbers(metric: Metric): Metric {
   return isDistinct(metric) ? ((kindOf(metric).withoutNumbers?.(metric) as Metric | undefined) ?? metric) : metric;

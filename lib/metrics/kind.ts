@@ -75,6 +75,8 @@ export interface DistinctKind<Shape extends z.ZodMiniObject = z.ZodMiniObject, S
    * only the ids. So those questions need not know of the numbers, nor mind a repeated row.
    */
   withoutNumbers?(metric: Settings): MetricBase;
+  /** For such a kind: whether the sketch from `start` to `end` has a number that outgrew its range. */
+  overflows?(view: DataView, start: number, end: number): boolean;
   /** In words. Two stored metrics that differ in this lose precision when they merge. */
   size(metric: Settings): string;
 }

@@ -2,6 +2,7 @@
 import * as z from 'zod/mini';
 import { UsageError } from '../common/errors.js';
 import { optional, text } from '../common/shape.js';
+import { TUPLE_ENTRY_BYTES } from '../kernel/abi/sketches.js';
 import { defineDataSketchesIds, type IdSettings, idFields, idsKeptIn } from './distinct.js';
 import type { DistinctKind } from './kind.js';
 
@@ -15,6 +16,16 @@ const fields = z.strictObject({
   value: optional(text, "The column of whole numbers to add up for each id. Default: count the id's rows."),
 });
 
+/** A sketch's first byte counts the words of its preamble, and an entry has its hash before its number. */
+const WORD_BYTES = 8;
+
+function overflows(view: DataView, start: number, end: number): boolean {
+  for (let entry = start + view.getUint8(start) * WORD_BYTES; entry < end; entry += TUPLE_ENTRY_BYTES) {
+    if (!Number.isFinite(view.getFloat64(entry + WORD_BYTES, true))) return true;
+  }
+  return false;
+}
+
 export const tuple: DistinctKind<typeof fields, TupleSettings> = {
   ...idsKeptIn('tuple'),
   type: 'tuple',
@@ -27,6 +38,7 @@ export const tuple: DistinctKind<typeof fields, TupleSettings> = {
   },
   repeatsHarm: true,
   withoutNumbers: ({ value: _, ...ids }) => ({ ...ids, type: 'theta' }),
+  overflows,
   sets: 'all',
   columnKind: 'sketch',
 };

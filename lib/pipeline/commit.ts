@@ -52,6 +52,8 @@ async function gatherManifest(context: Context, run: RunName, plan: Plan): Promi
     context.job.schema.dimensions.map(({ name }) => name),
     roots.map(({ report }) => report.spellings),
   );
+  const overflowed = [...new Set(roots.flatMap(({ report }) => report.overflowedMetrics ?? []))].sort();
+  const findings = { lookalikes, overflowedMetrics: overflowed.length > 0 ? overflowed : undefined };
   const seconds = (Date.now() - startedAt) / 1000;
   return {
     batch: run.batch,
@@ -60,7 +62,7 @@ async function gatherManifest(context: Context, run: RunName, plan: Plan): Promi
     overlaps: await storedOverlaps(context, run),
     multiValued,
     days: [...new Set(roots.flatMap(({ report }) => report.days))],
-    statistics: { ...counts, lookalikes, inputObjects, inputBytes, mapTasks, shards, reduceTasks, seconds },
+    statistics: { ...counts, ...findings, inputObjects, inputBytes, mapTasks, shards, reduceTasks, seconds },
     inputWarnings: plan.warnings?.length ? plan.warnings : undefined,
     finishedAt: new Date().toISOString(),
   };

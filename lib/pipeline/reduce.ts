@@ -1,9 +1,12 @@
 /** Reduce merges at most fanIn spills over one shard's keys: into a spill for the next level, or at last into Parquet. */
 import type { Day } from '../common/days.js';
 import { grainsOf } from '../job/job.js';
+import { ColumnPart } from '../kernel/abi/aggregate.js';
 import type { Engine } from '../kernel/engine.js';
+import { isDistinct, kindOf, type Metric, stateColumn } from '../metrics/index.js';
 import { COMPACTION, runFolder } from '../store/layout.js';
 import type { DataFile } from '../store/manifest.js';
+import { dataFields } from '../store/writer/fields.js';
 import { readPlan } from './plan/plan-file.js';
 import { GrainWriter, keyAt } from './reduce/grain-writer.js';
 import type { OverlapTask } from './reduce/overlap-stages.js';
@@ -22,6 +25,7 @@ export interface ShardReport {
   files: DataFile[][];
   days: (Day | null)[];
   spellings?: Spellings;
+  overflowedMetrics?: string[];
 }
 
 export async function reduce(context: Context, ref: TaskRef): Promise<void> {
@@ -41,6 +45,23 @@ export async function reduce(context: Context, ref: TaskRef): Promise<void> {
   );
 }
 
+/** The metrics that overflow in the row group which the kernel holds. There each sketch follows its length. */
+function overflowsInRowGroup(engine: Engine, dimensions: readonly string[], metrics: readonly Metric[]): Metric[] {
+  const { view, exports: kernel } = engine;
+  return metrics.filter(isDistinct).filter((metric) => {
+    const { overflows } = kindOf(metric);
+    if (!overflows) return false;
+    const column = dataFields(dimensions, metrics).findIndex(({ name }) => name === stateColumn(metric));
+    let at = kernel.columnPartStart(column, ColumnPart.Values);
+    for (const end = at + kernel.columnPartLength(column, ColumnPart.Values); at < end; ) {
+      const start = at + Uint32Array.BYTES_PER_ELEMENT;
+      at = start + view.getUint32(at, true);
+      if (overflows(view, start, at)) return true;
+    }
+    return false;
+  });
+}
+
 async function writeShard(
   context: Context,
   engine: Engine,
@@ -51,6 +72,8 @@ async function writeShard(
   const grains = grainsOf(context.job);
   const writers = new Map<number, GrainWriter>();
   const spellings = new SpellingWatch(engine, grains[0] ?? []);
+  const { metrics } = context.job.schema;
+  const overflowed = new Set<string>();
   let writer: GrainWriter | undefined;
   for await (const { start, length } of blocks) {
     for (let record = start; record < start + length; ) {
@@ -59,8 +82,12 @@ async function writeShard(
         await writer?.finish();
         const folder = `${runFolder('data', ref)}/${grain === 0 ? 'full' : `rollup-${grain}`}`;
         const pathPrefix = `${folder}/${String(shard).padStart(4, '0')}`;
-        writer = new GrainWriter(context, engine, grains[grain] ?? [], pathPrefix, ref.batch);
-        if (grain === 0) writer.onRowGroup = (rows) => spellings.look(rows);
+        const dimensions = grains[grain] ?? [];
+        writer = new GrainWriter(context, engine, dimensions, pathPrefix, ref.batch);
+        writer.onRowGroup = (rows) => {
+          if (grain === 0) spellings.look(rows);
+          for (const { name } of overflowsInRowGroup(engine, dimensions, metrics)) overflowed.add(name);
+        };
         writers.set(grain, writer);
       }
       record = await writer.add(record, start + length, key);
@@ -71,5 +98,6 @@ async function writeShard(
     files: grains.map((_, grain) => writers.get(grain)?.files ?? []),
     days: [...(writers.get(0)?.days ?? [])],
     spellings: spellings.finish(),
+    overflowedMetrics: [...overflowed],
   };
 }

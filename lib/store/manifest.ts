@@ -77,6 +77,8 @@ export interface RowStatistics extends RowCounts {
   /** Only those that are worth a warning. */
   absentColumns?: AbsentColumn[];
   lookalikes?: Lookalike[];
+  /** Metrics in which some stored number of an id outgrew its range. */
+  overflowedMetrics?: string[];
   /** Per column of text ids: the forms that a sample of its rows had. Absent in version 1. */
   idForms?: Record<string, IdForm[]>;
   /** Rows of a table that were met with no `input.batchBy`, and so are in no batch. They are not among `rows`. */

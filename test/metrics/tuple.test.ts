@@ -118,11 +118,12 @@ describe('a value', () => {
     );
   const storedNumbers = async (job) => numbersOf((await query(job, { sketches: true })).rows[0].m_sketch);
   const MOST = Number.MAX_SAFE_INTEGER;
+  const PASSED = expect.stringContaining(`Some id's sum in "m" passed ±(2^53 - 1)`);
 
   it('may be negative, large or written as a float, and a null drops its id', async () => {
     const values = ['-7', '12.00', '3e2', `${MOST}`, `${-MOST}`, '0', '-0', '', 'NULL', '4503599627370497.0'];
     const job = jobOf(values.map((value, user) => [user, value]));
-    expect(await runHere(job)).toMatchObject({ badRows: 0, emptyValues: { m: 2 } });
+    expect(await runHere(job)).toMatchObject({ badRows: 0, emptyValues: { m: 2 }, warnings: [] });
     expect(await storedNumbers(job)).toEqual([-MOST, -7, 0, 0, 12, 300, 4503599627370497, MOST]);
   });
 
@@ -150,19 +151,34 @@ describe('a value', () => {
       ['a', 5],
       ['b', 3],
     ]);
-    await runHere(job);
+    for (const state of ['published', 'unchanged'])
+      expect(await runHere(job)).toMatchObject({ state, warnings: [PASSED] });
     expect(await storedNumbers(job)).toEqual([3, Infinity]);
-    expect((await frequency(job, { atLeast: [MOST] })).rows).toMatchObject([{ m: 1 }]);
+    expect(await frequency(job, { atLeast: [3, MOST] })).toMatchObject({ rows: [{ m: 2 }, { m: 1 }], warnings: [] });
     const lost = jobOf([
       ['a', MOST],
       ['a', 2],
       ['a', -9],
     ]);
-    await runHere(lost);
+    expect((await runHere(lost)).warnings).toEqual([PASSED]);
     expect(await frequency(lost, { atLeast: [1] })).toMatchObject({
       rows: [{ m: null }],
       warnings: [expect.stringContaining('both signs')],
     });
+  });
+
+  it('whose sum leaves the range only across keys is reported by the roll-up or the sketch that adds them', async () => {
+    const others = range(0, 40).map((user) => [user, `k${user % 4}`, 1]);
+    const files = { 'a.csv': csv([['user', 'k', 'n'], ...others, ['a', 'k2', -MOST], ['a', 'k3', -MOST]]) };
+    const metrics = { rows: { type: 'tuple', column: 'user' }, m: { type: 'tuple', column: 'user', value: 'n' } };
+    const fields = { dimensions: ['k'], metrics, tuning: { shards: 2 } };
+    expect((await runHere(jobOver(files, { ...fields, rollups: [[]] }))).warnings).toEqual([PASSED]);
+    const job = jobOver(files, fields);
+    expect((await runHere(job)).warnings).toEqual([]);
+    expect((await query(job, { sketches: true })).warnings).toEqual([PASSED]);
+    expect((await query(job, { sketches: true, by: ['k'] })).warnings).toEqual([]);
+    expect(await query(job)).toMatchObject({ rows: [{ m: 41 }], warnings: [] });
+    expect((await frequency(job, { metric: 'm', atLeast: [-MOST] })).rows).toMatchObject([{ m: 40 }]);
   });
 
   it.each(['INT', 'BIGINT', 'DOUBLE', 'DECIMAL(18, 4)'])("is read from Parquet's %s", async (type) => {

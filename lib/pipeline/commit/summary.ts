@@ -1,6 +1,6 @@
 import { quote } from '../../common/errors.js';
 import { AMOUNT_SCALE } from '../../kernel/abi/cells.js';
-import { kindOf } from '../../metrics/index.js';
+import { kindOf, overflowWarning } from '../../metrics/index.js';
 import { idFormWarnings } from '../../query/plan/doubts/id-forms.js';
 import { joinLocation } from '../../storage/location.js';
 import { entryOf, readCatalog, readManifest } from '../../store/catalog.js';
@@ -16,6 +16,7 @@ export function summaryOf({ job }: StoreContext, manifest: Manifest, state: Batc
     idForms: __,
     absentColumns = [],
     lookalikes = [],
+    overflowedMetrics = [],
     undatedRows,
     reduceTasks,
     ...statistics
@@ -37,6 +38,7 @@ export function summaryOf({ job }: StoreContext, manifest: Manifest, state: Batc
       ...warningsOf(statistics),
       ...absentColumns.map(absenceWarning),
       ...lookalikes.map(lookalikeWarning),
+      ...overflowedMetrics.map(overflowWarning),
       ...(undatedRows
         ? [`Rows in this day's files that have no input.batchBy, and so are in no batch: ${undatedRows}.`]
         : []),

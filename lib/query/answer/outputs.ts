@@ -2,7 +2,7 @@
 
 import { quote, UsageError } from '../../common/errors.js';
 import type { Cell, Column } from '../../common/table.js';
-import { kindOf, type Metric, repeatsHarm } from '../../metrics/index.js';
+import { isDistinct, kindOf, type Metric, overflowWarning, repeatsHarm } from '../../metrics/index.js';
 import type { ValueKind } from '../../metrics/kind.js';
 import type { Estimate } from '../../sketches/estimate.js';
 import type { Finished, FinishedLane } from '../merge/finished.js';
@@ -46,6 +46,9 @@ export function outputsOf(measures: readonly Measure[], plan: Plan, sketches: bo
 
 function distinctOutput(metric: Metric, sketches: boolean, plan: Plan, finish: Finish): Output {
   const warnings: string[] = [];
+  const warn = (warning: string) => warnings.includes(warning) || warnings.push(warning);
+  const repeated = repeatWarning(`The sketch of ${quote(metric.name)}`, plan);
+  const overflows = isDistinct(metric) ? kindOf(metric).overflows : undefined;
   const sketchColumn: Column = { name: `${metric.name}_sketch`, kind: kindOf(metric).columnKind };
   return {
     metric,
@@ -56,7 +59,10 @@ function distinctOutput(metric: Metric, sketches: boolean, plan: Plan, finish: F
       cells.push(...estimateCells(size));
       if (!sketches) return;
       const isWithheld = repeatsHarm(metric) && repeats(group);
-      if (isWithheld) warnings[0] ??= repeatWarning(`The sketch of ${quote(metric.name)}`, plan);
+      if (isWithheld) warn(repeated);
+      else if (bytes && overflows?.(new DataView(bytes.buffer), bytes.byteOffset, bytes.byteOffset + bytes.length)) {
+        warn(overflowWarning(metric.name));
+      }
       cells.push(isWithheld ? null : (bytes ?? null));
     },
     ofNothing: () => [0, 0, 0, ...(sketches ? [emptyBytes(metric)] : [])],
