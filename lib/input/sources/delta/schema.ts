@@ -2,9 +2,9 @@
 import * as z from 'zod/mini';
 import { DataError, quote } from '../../../common/errors.js';
 import type { Location } from '../../../storage/storage.js';
-import { numberText, respellDecimal, respellTimestamp } from '../../view/values.js';
 import type { ValueType, ViewColumn } from '../../view/view.js';
 import { checkMetadata, parseJson } from '../table/metadata.js';
+import { respell, scaleOf } from '../table/values.js';
 import { type Action, MAPPING_MODE } from './actions.js';
 
 export type Protocol = NonNullable<Action['protocol']>;
@@ -102,10 +102,7 @@ export function schemaOf(metaData: MetaData, protocol: Protocol, table: Location
   }
 
   const shapeOf = (type: Type): Partial<ViewColumn> => {
-    if (typeof type === 'string') {
-      const scale = /^decimal\(.*,\s*(\d+)\s*\)$/.exec(type)?.[1];
-      return { type: VALUE_TYPES.get(type.replace(/\(.*/, '')), scale: scale ? Number(scale) : undefined };
-    }
+    if (typeof type === 'string') return { type: VALUE_TYPES.get(type.replace(/\(.*/, '')), scale: scaleOf(type) };
     if (type.elementType) return { ...shapeOf(type.elementType), repeats: 'list' };
     if (type.valueType) return { ...shapeOf(type.valueType), repeats: 'map' };
     return { fields: type.fields?.map(columnOf) };
@@ -138,13 +135,6 @@ export function schemaOf(metaData: MetaData, protocol: Protocol, table: Location
 }
 
 /** A partition value or a bound. The zone of its writer is not recorded: without `offsetAt`, it is UTC. */
-export function valueText(
-  text: string,
-  { type, scale = 0 }: ViewColumn,
-  offsetAt?: (wallSeconds: number) => number,
-): string {
-  if (type === 'float' || type === 'double') return numberText(Number(text.replace(/inf$/i, 'Infinity')), type);
-  if (type === 'timestamp' || type === 'instant') return respellTimestamp(text, type === 'instant', offsetAt);
-  if (type === 'decimal') return respellDecimal(text, scale);
-  return type === 'binary' ? Buffer.from(text).toString('latin1') : text;
+export function valueText(text: string, column: ViewColumn, offsetAt?: (wallSeconds: number) => number): string {
+  return column.type === 'binary' ? Buffer.from(text).toString('latin1') : respell(text, column, offsetAt);
 }

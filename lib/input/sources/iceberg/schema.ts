@@ -1,6 +1,7 @@
 /** Iceberg's schemas and name mappings, as the columns of a view. */
 import * as z from 'zod/mini';
 import type { ValueType, ViewColumn } from '../../view/view.js';
+import { scaleOf } from '../table/values.js';
 import { defaultText } from './values.js';
 
 export interface Field {
@@ -90,11 +91,7 @@ export class SchemaReader {
   #shapeOf(type: Type): Pick<ViewColumn, 'type' | 'scale' | 'fields' | 'repeats'> {
     if (typeof type === 'string') {
       const name = /^\w*/.exec(type)?.[0] ?? '';
-      const scale = /^decimal\(.*,\s*(\d+)\s*\)$/.exec(type)?.[1];
-      return {
-        type: Object.hasOwn(VALUE_TYPES, name) ? VALUE_TYPES[name] : undefined,
-        scale: scale ? Number(scale) : undefined,
-      };
+      return { type: Object.hasOwn(VALUE_TYPES, name) ? VALUE_TYPES[name] : undefined, scale: scaleOf(type) };
     }
     if (type.element) return { ...this.#shapeOf(type.element), repeats: 'list' };
     if (type.value) return { ...this.#shapeOf(type.value), repeats: 'map' };

@@ -1,17 +1,9 @@
 /** Iceberg writes a value in three ways: as JSON in a schema, as Avro in a partition, and as bytes in a bound. */
 import type { Long } from '../../formats/avro/schema.js';
-import {
-  dateText,
-  decimalText,
-  numberText,
-  respellDecimal,
-  respellTimestamp,
-  timestampText,
-  timeText,
-  uuidText,
-} from '../../view/values.js';
+import { dateText, decimalText, numberText, timestampText, timeText, uuidText } from '../../view/values.js';
 import type { ViewColumn } from '../../view/view.js';
 import type { Bounds } from '../table/days.js';
+import { respell } from '../table/values.js';
 
 /** A column, and the decimal places of the seconds that its times count. */
 export interface Typed extends Pick<ViewColumn, 'type' | 'scale'> {
@@ -21,12 +13,9 @@ export interface Typed extends Pick<ViewColumn, 'type' | 'scale'> {
 const DAY_SECONDS = 86_400;
 const HOUR_SECONDS = 3600;
 
-export function defaultText(text: string, { type, scale = 0 }: Pick<ViewColumn, 'type' | 'scale'>): string {
-  if (type === 'float' || type === 'double') return numberText(Number(text), type);
-  if (type === 'timestamp' || type === 'instant') return respellTimestamp(text, type === 'instant');
-  if (type === 'decimal') return respellDecimal(text, scale);
-  if (type === 'time') return text.includes('.') ? text.replace(/\.?0*$/, '') : text;
-  return type === 'binary' ? Buffer.from(text, 'hex').toString('latin1') : text;
+export function defaultText(text: string, column: Pick<ViewColumn, 'type' | 'scale'>): string {
+  if (column.type === 'time') return text.includes('.') ? text.replace(/\.?0*$/, '') : text;
+  return column.type === 'binary' ? Buffer.from(text, 'hex').toString('latin1') : respell(text, column);
 }
 
 export function partitionText(value: unknown, { type, scale = 0, places }: Typed): string | null {

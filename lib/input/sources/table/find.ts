@@ -1,10 +1,11 @@
 /** Whether a path names a table. This much is loaded for every job, and the rest only for a table. */
 
-import { DataError, ServiceError, TransientError, UsageError } from '../../../common/errors.js';
+import { DataError, UsageError } from '../../../common/errors.js';
 import { type InputFormat, isTableFormat, type TableFormat } from '../../../job/input-options.js';
 import { glueName } from '../../../job/locations.js';
 import type { Location, Storage } from '../../../storage/storage.js';
 import { ANY_METADATA_FILE, METADATA_FILE } from '../iceberg/names.js';
+import { isRefusal } from './inside.js';
 import type { Table, TablePlace } from './table.js';
 
 async function hasObject(storage: Storage, prefix: Location, name = /./): Promise<boolean> {
@@ -46,8 +47,7 @@ export async function openTable(storage: Storage, path: Location, format?: Input
     ? await (await import('./glue.js')).findInGlue(path, name)
     : await detect(storage, path, format).catch((error: unknown) => {
         // A role may be allowed one object alone. If a table is there, listing it as plain files fails too.
-        if (format === undefined && error instanceof ServiceError && !(error instanceof TransientError))
-          return undefined;
+        if (format === undefined && isRefusal(error)) return undefined;
         throw error;
       });
   if (format !== undefined && place?.format !== format) {

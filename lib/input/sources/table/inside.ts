@@ -11,6 +11,11 @@ const MAX_FILES_TRIED = 100;
 const ICEBERG_DATA = /(?<=\/)data\/(?!(.*\/)?data\/).*/s;
 const PARTITION_FOLDER = /(?<=\/)[^/]+=[^/]*\/$/;
 
+/** Whether asking again would not help, as when a role may not list a prefix. */
+export function isRefusal(error: unknown): boolean {
+  return error instanceof ServiceError && !(error instanceof TransientError);
+}
+
 /** The folder of the table whose log holds this object, if one does. */
 export function tableOfLog(location: Location): Location | undefined {
   return IN_LOG.test(location) ? location.replace(IN_LOG, '') : undefined;
@@ -35,7 +40,7 @@ async function findLog(storage: Storage, folder: Location): Promise<Location | u
     }
   } catch (error) {
     // A role may list only the input's own prefix, and plain Parquet there must still be read.
-    if (!(error instanceof ServiceError) || error instanceof TransientError) throw error;
+    if (!isRefusal(error)) throw error;
   }
   return undefined;
 }
