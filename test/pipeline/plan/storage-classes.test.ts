@@ -1,5 +1,6 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { init } from '../../../lib/cli/init/init.js';
 import { addDays } from '../../../lib/common/days.js';
 import { count, dryRun, loadJob, parseJob, run } from '../../../lib/index.js';
@@ -22,9 +23,15 @@ const jobWith = (input = {}, fields = {}) =>
     ...fields,
   });
 
-/** 100 GB as AWS bills them, in files that a plan need not open. */
+const LARGE_FILE_BYTES = 2 ** 32;
+/** A plan need not open a file that fits in one split. */
+const jobOfLargeFiles = () => jobWith({}, { tuning: { splitBytes: LARGE_FILE_BYTES } });
+
+/** 100 GB as AWS bills them, in few files, since the class of each may cost a request. */
 const hundredGigabytes = (fields, date = DATE.date) =>
-  Object.fromEntries(Array.from({ length: 400 }, (_, n) => [`logs/${date}/${n}.csv`, { size: 2 ** 28, ...fields }]));
+  Object.fromEntries(
+    Array.from({ length: 25 }, (_, n) => [`logs/${date}/${n}.csv`, { size: LARGE_FILE_BYTES, ...fields }]),
+  );
 
 describe('a dry run', () => {
   it.each([
@@ -37,7 +44,7 @@ describe('a dry run', () => {
     [{ storageClass: 'DEEP_ARCHIVE', restoring: false }, 0],
   ])('prices 100 GB kept as %j at $%d beside the work', async (fields, dollars) => {
     await startSmallS3(hundredGigabytes(fields));
-    const { rows, warnings } = await dryRun(jobWith(), DATE);
+    const { rows, warnings } = await dryRun(jobOfLargeFiles(), DATE);
     expect(rows[0].estimatedDollars).toBeGreaterThan(dollars);
     expect(rows[0].estimatedDollars).toBeLessThan(dollars + 0.15);
     expect(warnings).toHaveLength(dollars === 2 ? 1 : 0);
@@ -48,7 +55,7 @@ describe('a dry run', () => {
       { ...hundredGigabytes(), ...hundredGigabytes({}, '2026-03-02') },
       { logs: { region: 'eu-west-1' } },
     );
-    const { total, warnings } = await dryRun(jobWith(), { from: '2026-03-01', to: '2026-03-02' });
+    const { total, warnings } = await dryRun(jobOfLargeFiles(), { from: '2026-03-01', to: '2026-03-02' });
     expect(total.estimatedDollars).toBeCloseTo(4.1, 1);
     expect(warnings).toEqual([expect.stringMatching(/input is in eu-west-1 and the functions in us-east-1.*\$4\.00/)]);
   });
@@ -153,11 +160,20 @@ describe('Requester Pays', () => {
   });
 });
 
-it("keeps well within Lambda's 1,024 file descriptors when a merge asks for more spills than that at once", async () => {
-  const s3 = await startSmallS3({ [FILE]: { body } });
+it("keeps well within Lambda's 1,024 file descriptors however many spills a merge asks for at once", async () => {
+  await startSmallS3({ [FILE]: { body } });
+  // The server accepts sockets no faster than it answers them, so only the client can count those that are open.
+  const sockets = { open: 0, most: 0 };
+  const watch = ({ socket }) => {
+    sockets.most = Math.max(sockets.most, ++sockets.open);
+    socket.on('close', () => sockets.open--);
+  };
+  subscribe('net.client.socket', watch);
+  onTestFinished(() => void unsubscribe('net.client.socket', watch));
   const storage = createStorage();
-  const reads = await Promise.all(Array.from({ length: 1100 }, () => storage.read(`s3://${FILE}`)));
-  expect(reads.filter(({ length }) => length === body.length)).toHaveLength(1100);
+  const reads = await Promise.all(Array.from({ length: 4 * SOCKETS }, () => storage.read(`s3://${FILE}`)));
+  expect(reads.filter(({ length }) => length === body.length)).toHaveLength(4 * SOCKETS);
+  expect(sockets.most).toBeGreaterThanOrEqual(SOCKETS);
   // A slow read may be raced by a second one.
-  expect(s3.mostSockets).toBeLessThanOrEqual(3 * SOCKETS);
+  expect(sockets.most).toBeLessThanOrEqual(3 * SOCKETS);
 });
