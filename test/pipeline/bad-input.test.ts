@@ -47,10 +47,9 @@ describe('bad input names its place and cause, and leaves the store as it was', 
 
   it('keeps its kind on the way back from a worker thread', async () => {
     const job = jobOver(
-      { 'a.csv': HEADER + goodRows(3), 'b.csv': `${HEADER}oops,a,1\n` },
+      { 'a.csv': gzipSync(HEADER + goodRows(300)), 'b.csv': `${HEADER}oops,a,1\n` },
       { ...FIELDS, tuning: { splitBytes: 1e2 } },
     );
-    writeFiles(job.input.path, { 'a.csv': gzipSync(HEADER + goodRows(300)) });
     await expect(run(job, { workers: 2 })).rejects.toSatisfy(
       (error) => error instanceof DataError && /b\.csv, line 2/.test(error.message),
     );

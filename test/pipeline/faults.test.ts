@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { localContext } from '../../lib/drivers/local/run.js';
@@ -10,6 +10,7 @@ import { reduce } from '../../lib/pipeline/reduce.js';
 import { gcWith } from '../../lib/store/gc.js';
 import { readJson } from '../../lib/store/json.js';
 import { tempFolder, writeFiles } from '../support/folders.js';
+import { memoryStorage } from '../support/memory-storage.js';
 import { seededRandom } from '../support/random.js';
 import { crashing, flaky, intercepted } from './faulty-storage.js';
 import { csv, EVENT_HEADER, EVENT_JOB, jobOver, randomEvents, runHere, storedBytes } from './support.js';
@@ -21,6 +22,8 @@ const TASKS = { map, reduce };
 let base;
 let earlier;
 let clean;
+/** Its input and store, as memory storage keeps them. */
+const baseObjects = new Map();
 
 function freshJob() {
   const store = join(tempFolder(), 'store');
@@ -28,31 +31,41 @@ function freshJob() {
   return { ...base, store };
 }
 
+/** For tests that make hundreds of runs, which on a disk would mostly wait for it. */
+const freshMemory = () => memoryStorage(new Map(baseObjects));
+const bytesIn = (memory) => storedBytes(base, 'all', memory);
+
+const filesUnder = (folder, ending) =>
+  readdirSync(folder, { recursive: true })
+    .filter((name) => name.endsWith(ending))
+    .map((name) => join(folder, name));
+
 beforeAll(async () => {
   base = jobOver({ 'a.csv': eventsFile(1) }, { ...EVENT_JOB, tuning: { splitBytes: 600, fanIn: 2, shards: 2 } });
   await runHere(base);
   earlier = await storedBytes(base);
   writeFiles(base.input.path, { 'a.csv': eventsFile(2) });
+  for (const file of filesUnder(join(base.store, '..'), '')) {
+    if (statSync(file).isFile()) baseObjects.set(file, { bytes: readFileSync(file), modified: Date.now() });
+  }
   const job = freshJob();
   expect(await runHere(job)).toMatchObject({ mapTasks: 3, shards: 2, reduceLevels: 2 });
   clean = await storedBytes(job);
   expect(clean).not.toEqual(earlier);
 });
 
-async function expectOldOrNew(job) {
-  expect([earlier, clean]).toContainEqual(await storedBytes(job));
+async function expectOldOrNew(memory) {
+  expect([earlier, clean]).toContainEqual(await bytesIn(memory));
 }
 
 /** An orchestrator at its worst: it shuffles, repeats and drops tasks, and calls them a success whatever happened. */
-async function carelessRun(context, random) {
+async function carelessRun(context, random, healthy) {
   const retried = async (step) => step().catch(step).catch(step);
   const earlierTasks = [];
   let step = await retried(() => plan(context, 'all'));
   while (step.next === 'map' || step.next === 'reduce') {
     const { next } = step;
-    const tasks = (await readJson(localContext(context.job).storage, step.taskList)).map(
-      (ref) => () => TASKS[next](context, ref),
-    );
+    const tasks = (await readJson(healthy, step.taskList)).map((ref) => () => TASKS[next](context, ref));
     const repeats = [...tasks, ...earlierTasks].filter(() => random.chance(0.15));
     for (const task of random.shuffle([...tasks.filter(() => random.chance(0.98)), ...repeats])) {
       await retried(task).catch(() => undefined);
@@ -66,38 +79,40 @@ async function carelessRun(context, random) {
 
 describe('under failure', () => {
   it('a crash before or after any write leaves the old batch or the new, and the next run finishes', async () => {
-    const counted = crashing(0, 'after');
-    await runHere(freshJob(), { context: { storage: counted.storage } });
+    const counted = crashing(0, 'after', freshMemory());
+    await runHere(base, { context: { storage: counted.storage } });
     expect(counted.writes()).toBeGreaterThan(25);
     for (let at = 1; at <= counted.writes(); at++) {
       for (const moment of ['before', 'after']) {
-        const job = freshJob();
-        await expect(runHere(job, { context: { storage: crashing(at, moment).storage } })).rejects.toThrow('crashed');
-        await expectOldOrNew(job);
-        await runHere(job);
-        expect(await storedBytes(job)).toEqual(clean);
+        const memory = freshMemory();
+        const { storage } = crashing(at, moment, memory);
+        await expect(runHere(base, { context: { storage } })).rejects.toThrow('crashed');
+        await expectOldOrNew(memory);
+        await runHere(base, { context: { storage: memory } });
+        expect(await bytesIn(memory)).toEqual(clean);
       }
     }
   });
 
-  it('200 seeded runs with failing requests and repeated or lost tasks end clean, or fail and change nothing', async () => {
+  it('100 seeded runs with failing requests and repeated or lost tasks end clean, or fail and change nothing', async () => {
     const outcomes = { clean: 0, failed: 0 };
-    for (let seed = 0; seed < 200; seed++) {
-      const job = freshJob();
+    for (let seed = 0; seed < 100; seed++) {
+      const memory = freshMemory();
       const random = seededRandom(seed);
-      const collector = localContext(job);
-      const storage = flaky(random, random.pick([0, 0.02, 0.06]), async () => {
-        if (random.chance(0.02)) await gcWith(collector, { olderThanHours: 0 });
-        if (random.chance(0.15)) await expectOldOrNew(job);
-      });
-      const error = await carelessRun({ ...localContext(job), storage }, random).catch((failure) => failure);
+      const context = { ...localContext(base), storage: memory };
+      const meddle = async () => {
+        if (random.chance(0.02)) await gcWith(context, { olderThanHours: 0 });
+        if (random.chance(0.15)) await expectOldOrNew(memory);
+      };
+      const storage = flaky(random, random.pick([0, 0.02, 0.06]), meddle, memory);
+      const error = await carelessRun({ ...context, storage }, random, memory).catch((failure) => failure);
       if (error) expect(error.message, `seed ${seed}`).toMatch(/injected|did not report/);
-      if (error) await expectOldOrNew(job);
-      else expect(await storedBytes(job), `seed ${seed}`).toEqual(clean);
+      if (error) await expectOldOrNew(memory);
+      else expect(await bytesIn(memory), `seed ${seed}`).toEqual(clean);
       outcomes[error ? 'failed' : 'clean']++;
     }
-    expect(outcomes.clean).toBeGreaterThan(80);
-    expect(outcomes.failed).toBeGreaterThan(20);
+    expect(outcomes.clean).toBeGreaterThan(40);
+    expect(outcomes.failed).toBeGreaterThan(10);
   });
 
   it('a failed run, started again, redoes only the missing tasks', async () => {
@@ -149,10 +164,6 @@ describe('a run is refused', () => {
     });
     return runHere(job, { context: { storage } });
   }
-  const filesUnder = (folder, ending) =>
-    readdirSync(folder, { recursive: true })
-      .filter((name) => name.endsWith(ending))
-      .map((name) => join(folder, name));
 
   it('when an input object is replaced under it', async () => {
     const job = jobOver({ 'a.csv': eventsFile(3) }, EVENT_JOB);

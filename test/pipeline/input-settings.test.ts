@@ -7,7 +7,7 @@ import { csv, jobOver, runHere } from './support.js';
 describe('values that look alike', () => {
   async function warningsOf(places, fields = {}) {
     const rows = [['user', 'place'], ...places.map((place) => ['ann', place])];
-    return [await runHere(jobOver({ 'a.csv': csv(rows) }, { dimensions: ['place'], ...fields }))].flat()[0].warnings;
+    return (await runHere(jobOver({ 'a.csv': csv(rows) }, { dimensions: ['place'], ...fields }))).warnings;
   }
   const many = (lead, length) => Array.from({ length }, (_, index) => `${lead}${index}`);
 
@@ -45,7 +45,7 @@ test('the items of a list are the rows that a run accounts for', async () => {
     '{"Records":[{"user":"a"},{"user":{}},{"user":"b"}],"site":"x"}\n{"Records":[]}\n{"Records":[{"user":"c"}],"site":"y"}';
   const input = { unnest: 'Records', where: "site = 'x'", maxBadRows: 1 };
   const metrics = { users: { type: 'theta', column: 'Records.user' } };
-  const [summary] = [await runHere(jobOver({ 'a.json': text }, { input, metrics }))].flat();
+  const summary = await runHere(jobOver({ 'a.json': text }, { input, metrics }));
   expect(summary).toMatchObject({ rows: 4, countedRows: 2, filteredRows: 1, badRows: 1 });
   const slip = jobOver(
     { 'a.json': '{"Records":[{"user":1}]}' },

@@ -1,7 +1,16 @@
 import { describe, expect, it } from 'vitest';
 import { run } from '../../lib/drivers/local/run.js';
 import { seededRandom } from '../support/random.js';
-import { csv, EVENT_HEADER, jobOver, randomEvents, runHere, storedRows, EVENT_JOB as USUAL_JOB } from './support.js';
+import {
+  csv,
+  EVENT_HEADER,
+  jobOver,
+  jsonLines,
+  randomEvents,
+  runHere,
+  storedRows,
+  EVENT_JOB as USUAL_JOB,
+} from './support.js';
 
 const EVENT_JOB = {
   ...USUAL_JOB,
@@ -14,9 +23,7 @@ const EVENT_JOB = {
 };
 
 const asJsonLines = (events) =>
-  events
-    .map((row) => `${JSON.stringify(Object.fromEntries(EVENT_HEADER.map((name, at) => [name, row[at]])))}\n`)
-    .join('');
+  jsonLines(events.map((row) => Object.fromEntries(EVENT_HEADER.map((name, at) => [name, row[at]]))));
 
 async function reference(events) {
   const job = jobOver({ 'all.csv': csv([EVENT_HEADER, ...events]) }, EVENT_JOB);

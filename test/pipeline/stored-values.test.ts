@@ -7,6 +7,7 @@ import {
   EVENT_HEADER,
   grainFiles,
   jobOver,
+  jsonLines,
   manifestOf,
   parquetRows,
   randomEvents,
@@ -14,7 +15,6 @@ import {
   USERS,
 } from './support.js';
 
-const jsonLines = (...records) => records.map((record) => `${JSON.stringify(record)}\n`).join('');
 const HITS = { hits: { type: 'count' } };
 
 async function stored(files, fields, columns) {
@@ -100,7 +100,7 @@ describe('the stored files', () => {
       ['a\0', 'b'],
       ['a', '\0b'],
     ];
-    const text = jsonLines(...pairs.map(([x, y]) => ({ x, y, user: 1 })));
+    const text = jsonLines(pairs.map(([x, y]) => ({ x, y, user: 1 })));
     const { rows } = await stored({ 'a.jsonl': text }, { dimensions: ['x', 'y'] }, 'x, y');
     expect(rows).toEqual([3, 5, 0, 4, 1, 2].map((index) => pairs[index]));
   });
@@ -167,11 +167,11 @@ describe('the stored files', () => {
 
 describe('a dimension with several values', () => {
   it('puts a row once under each lower-cased word, and once in a roll-up without it', async () => {
-    const text = jsonLines(
+    const text = jsonLines([
       { user: 1, url: '/Laptop/laptop-ÉTÉ_2?q=हिन्दी' },
       { user: 2, url: '/laptop' },
       { user: 3, url: '///' },
-    );
+    ]);
     const dimensions = [{ name: 'token', column: 'url', split: 'words' }];
     const { job, rows } = await stored(
       { 'a.jsonl': text },
@@ -192,7 +192,10 @@ describe('a dimension with several values', () => {
   });
 
   it('combines lists and separators across dimensions', async () => {
-    const text = jsonLines({ tags: ['x', null, 'y', 'x'], path: 'a::b:c::' }, { tags: [], path: 'a' });
+    const text = jsonLines([
+      { tags: ['x', null, 'y', 'x'], path: 'a::b:c::' },
+      { tags: [], path: 'a' },
+    ]);
     const dimensions = ['tags', { name: 'step', column: 'path', split: '::' }];
     const { rows } = await stored({ 'a.jsonl': text }, { dimensions, metrics: HITS }, 'tags, step, hits::INT');
     expect(rows).toEqual([
@@ -205,13 +208,15 @@ describe('a dimension with several values', () => {
   });
 
   it('warns when it and the ids come from the same list of records, whose items are not paired', async () => {
-    const text = jsonLines({
-      Records: [
-        { user: 1, place: 'a' },
-        { user: 2, place: 'b' },
-      ],
-      tags: ['x', 'y'],
-    });
+    const text = jsonLines([
+      {
+        Records: [
+          { user: 1, place: 'a' },
+          { user: 2, place: 'b' },
+        ],
+        tags: ['x', 'y'],
+      },
+    ]);
     const metrics = { users: { type: 'theta', column: 'Records.user' } };
     const warnings = async (dimension) =>
       (await stored({ 'a.jsonl': text }, { dimensions: [dimension], metrics })).summary.warnings;
@@ -222,21 +227,21 @@ describe('a dimension with several values', () => {
   });
 
   it('is not marked so while every row has one value', async () => {
-    const { job } = await stored({ 'a.jsonl': jsonLines({ user: 1, tags: ['x', 'x'] }) }, { dimensions: ['tags'] });
+    const { job } = await stored({ 'a.jsonl': jsonLines([{ user: 1, tags: ['x', 'x'] }]) }, { dimensions: ['tags'] });
     expect((await manifestOf(job)).multiValued).toEqual([]);
   });
 });
 
 describe('ids', () => {
   it('in a list are each added, and empty ones are counted', async () => {
-    const text = jsonLines(
+    const text = jsonLines([
       { user: ['a', 'b', null] },
       { user: 'c' },
       { user: [] },
       { user: '' },
       { user: null },
       { user: ['a'] },
-    );
+    ]);
     const { rows, summary } = await stored({ 'a.jsonl': text }, {}, 'users');
     expect(rows).toEqual([[3]]);
     expect(summary.emptyValues).toEqual({ users: 3 });
@@ -249,7 +254,7 @@ describe('ids', () => {
     ['long', '-1', 0x0e7bcfc60df3b26cn],
   ])('of type %s hash %s as DataSketches does', async (idType, id, hash) => {
     const metrics = { users: { type: 'theta', column: 'user', idType } };
-    const { rows } = await stored({ 'a.jsonl': jsonLines({ user: id }) }, { metrics }, 'users_sketch');
+    const { rows } = await stored({ 'a.jsonl': jsonLines([{ user: id }]) }, { metrics }, 'users_sketch');
     expect(Buffer.from(rows[0][0]).readBigUInt64LE(8)).toBe(hash);
   });
 
@@ -277,11 +282,11 @@ describe('input.where', () => {
 
   it('matches any item of a list or a long value, and does not check rows that it leaves out', async () => {
     const ts = '2026-03-01';
-    const text = jsonLines(
+    const text = jsonLines([
       { ts, user: 1, tags: ['a', 'b'] },
       { ts: 'never', user: 2, tags: ['c'] },
       { ts, user: 3, tags: 'b'.repeat(300) },
-    );
+    ]);
     const fields = { input: { where: "tags like 'b%'" }, time: { column: 'ts' } };
     expect((await stored({ 'a.jsonl': text }, fields, 'users')).rows).toEqual([[2]]);
   });

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
 import { localContext, runWith } from '../../lib/drivers/local/run.js';
@@ -31,8 +30,7 @@ export async function runHere(job, { context, ...options } = {}) {
   return summary;
 }
 
-export async function manifestOf(job, batch = 'all') {
-  const { storage } = localContext(job);
+export async function manifestOf(job, batch = 'all', storage = localContext(job).storage) {
   const entry = entryOf(await readCatalog(storage, job.store), batch);
   return entry && readManifest(storage, job.store, entry);
 }
@@ -53,13 +51,15 @@ export async function storedRows(job, batch?) {
 }
 
 /** The bytes of the published files, or undefined before the first run. */
-export async function storedBytes(job, batch?) {
-  const manifest = await manifestOf(job, batch);
-  return manifest?.grains.map((grain) => grainFiles(job, grain).map((file) => readFileSync(file, 'base64')));
+export async function storedBytes(job, batch?, storage = localContext(job).storage) {
+  const manifest = await manifestOf(job, batch, storage);
+  const read = async (file) => Buffer.from(await storage.read(file)).toString('base64');
+  return manifest && Promise.all(manifest.grains.map((grain) => Promise.all(grainFiles(job, grain).map(read))));
 }
 
-export const csvField = (text) => (/[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+const csvField = (text) => (/[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
 export const csv = (rows) => rows.map((row) => `${row.map((value) => csvField(String(value)))}\n`).join('');
+export const jsonLines = (records) => records.map((record) => `${JSON.stringify(record)}\n`).join('');
 
 export const EVENT_HEADER = ['ts', 'user', 'place', 'note', 'amount'];
 const PLACES = ['Köln', '東京', 'a,b', 'say "hi"', '', 'line\nbreak', '🙂', 'x'.repeat(70)];

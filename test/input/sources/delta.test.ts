@@ -6,7 +6,7 @@ import { localContext, runWith } from '../../../lib/drivers/local/run.js';
 import { runHere } from '../../pipeline/support.js';
 import { frameOf } from '../../support/tables/bitmaps.js';
 import { logName, metaDataOf, protocolOf } from '../../support/tables/delta.js';
-import { jobOn, newDelta, rowsOf } from './support.js';
+import { INLINE_VECTOR, jobOn, newDelta, rowsOf } from './support.js';
 
 const HEAD = [protocolOf('deletionVectors', 'v2Checkpoint'), metaDataOf({ id: 'long', place: 'string' }, ['place'])];
 const UUID = '80a083e8-7026-4e79-81be-64bd76c43a11';
@@ -59,11 +59,7 @@ test('the newest action on a file and its vector wins, wherever the vector is ke
     const rows = await rowsOf(table, ['id']);
     return [...Array(30).keys()].filter((id) => !rows.includes(String(id)));
   };
-  const inline = withVector(file, {
-    storageType: 'i',
-    pathOrInlineDv: '^Bg9^0rr910000000000iXQKl0rr91000f55c8Xg0@@D72lkbi5=-{L',
-    sizeInBytes: 44,
-  });
+  const inline = withVector(file, INLINE_VECTOR);
   table.commit(...HEAD, file);
   table.commit(inline, removal(file));
   expect(await missing()).toEqual([3, 4, 7, 11, 18, 29]);

@@ -8,6 +8,13 @@ import { IcebergWriter } from '../../support/tables/iceberg.js';
 export const newIceberg = (columns, spec?) => new IcebergWriter(duckDb, join(tempFolder(), 'table'), columns, spec);
 export const newDelta = () => new DeltaWriter(duckDb, join(tempFolder(), 'table'));
 
+/** A deletion vector of Delta Lake, for the rows 3, 4, 7, 11, 18 and 29. */
+export const INLINE_VECTOR = {
+  storageType: 'i',
+  pathOrInlineDv: '^Bg9^0rr910000000000iXQKl0rr91000f55c8Xg0@@D72lkbi5=-{L',
+  sizeInBytes: 44,
+};
+
 /** A job over the table, with a store of its own. */
 export function jobOn({ folder }, { input, ...fields } = {}) {
   return jobIn(tempFolder(), { metrics: { n: { type: 'count' } }, ...fields, input: { path: folder, ...input } });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { runHere } from '../../pipeline/support.js';
 import { metaDataOf, protocolOf } from '../../support/tables/delta.js';
-import { expectedTotals, jobOn, newDelta, newIceberg, rowsOf } from './support.js';
+import { expectedTotals, INLINE_VECTOR, jobOn, newDelta, newIceberg, rowsOf } from './support.js';
 
 const input = { unnest: 'items' };
 const text = (id, name) => ({ id, name, type: 'string' });
@@ -91,14 +91,12 @@ test("the items of a list of Delta Lake have their file's partition, less those 
   const columns = { id: mapped('i', 'long'), post: mapped('p', { fields: [tags] }), dt: mapped('d', 'date') };
   const table = newDelta();
   const on = (d) => ({ partitionValues: { d } });
-  // It deletes the rows 3, 4, 7, 11, 18 and 29.
-  const pathOrInlineDv = '^Bg9^0rr910000000000iXQKl0rr91000f55c8Xg0@@D72lkbi5=-{L';
   table.commit(
     protocolOf('columnMapping', 'deletionVectors'),
     metaDataOf(columns, ['dt'], { 'delta.columnMapping.mode': 'name' }),
     await table.file("SELECT i, {t: CASE WHEN i BETWEEN 2 AND 5 THEN ['a' || i, 'b'] END} AS p FROM range(30) t(i)", {
       ...on('2026-03-01'),
-      deletionVector: { storageType: 'i', pathOrInlineDv, sizeInBytes: 44 },
+      deletionVector: INLINE_VECTOR,
     }),
     await table.file('SELECT 40 AS i', on('2026-03-01')),
     await table.file("SELECT 50 AS i, {t: ['c']} AS p", on('2026-03-02')),

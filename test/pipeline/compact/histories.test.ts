@@ -2,7 +2,8 @@
 import { expect, it } from 'vitest';
 import { addDays, daysBetween } from '../../../lib/common/days.js';
 import { seededRandom } from '../../support/random.js';
-import { eventsOn, FIELDS, killedAfter, World } from './world.js';
+import { killedAfter } from '../faulty-storage.js';
+import { eventsOn, FIELDS, World } from './world.js';
 
 const SEEDS = Number(process.env.SKETCHTREE_HISTORIES ?? 2);
 /** Two months, a few days on each side, and the end of a year. */

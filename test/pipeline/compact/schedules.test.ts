@@ -4,8 +4,9 @@ import { SketchtreeError } from '../../../lib/common/errors.js';
 import { filesOfSegment } from '../../../lib/store/segments/manifest.js';
 import { sweepSegments } from '../../../lib/store/segments/sweep.js';
 import { seededRandom } from '../../support/random.js';
+import { killedAfter } from '../faulty-storage.js';
 import { interleave } from '../interleave.js';
-import { eventsOn, FIELDS, killedAfter, World } from './world.js';
+import { eventsOn, FIELDS, World } from './world.js';
 
 const SCHEDULES = Number(process.env.SKETCHTREE_HISTORIES ?? 2) * 15;
 const DAYS = ['2026-02-27', '2026-02-28'];

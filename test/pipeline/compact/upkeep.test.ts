@@ -126,9 +126,9 @@ describe('a run', () => {
 });
 
 describe('a store that is not whole', () => {
-  const question = { where: "token = 'w0'", sketches: true };
   const dailyFile = (world) => world.filesIn('segments').find((path) => path.includes('full/daily'));
-  const keyword = { ...question, by: ['day'] };
+  const keyword = { where: "token = 'w0'", by: ['day'], sketches: true };
+  const everything = { by: ['day', 'token', 'country'], sketches: true };
 
   it('answers from the batches when a file of a segment is gone, until compact makes it again', async () => {
     const world = await february();
@@ -140,14 +140,14 @@ describe('a store that is not whole', () => {
 
   it('notices a changed byte in all that a question reads of a segment', async () => {
     const world = await february();
-    const { rows } = await world.ask({ ...keyword, where: undefined, by: ['day', 'token', 'country'] });
+    const { rows } = await world.ask(everything);
     const file = world.objects.get(dailyFile(world));
     const whole = file.bytes;
     let noticed = 0;
     for (let at = 4; at < whole.length; at += 499) {
       file.bytes = Buffer.from(whole);
       file.bytes[at] ^= 1;
-      const answer = await world.ask({ ...keyword, where: undefined, by: ['day', 'token', 'country'] });
+      const answer = await world.ask(everything);
       expect(answer.rows).toEqual(rows);
       noticed += Number(answer.warnings.some((warning) => warning.includes(`${dailyFile(world)} is damaged`)));
     }

@@ -21,7 +21,7 @@ const QUESTIONS = {
   growth: answerGrowth,
   frequency: answerFrequency,
 };
-export const COLUMNS = ['ts', 'user', 'country', 'url', 'amount'];
+const COLUMNS = ['ts', 'user', 'country', 'url', 'amount'];
 
 export const FIELDS = {
   time: { column: 'ts' },
@@ -134,16 +134,4 @@ export function eventsOn(random, day, count, { users = 200, words = 30 } = {}) {
     random.chance(0.05) ? '' : `/w${skewed(words)}`,
     random.chance(0.2) ? '' : (random.below(4000) - 1000) / 100,
   ]);
-}
-
-/** Storage that fails every call from the `limit`th on, as if its process had been killed. */
-export function killedAfter(storage, limit) {
-  let calls = 0;
-  const wrap =
-    (method) =>
-    (...parts) => {
-      if (++calls >= limit) throw new Error('Killed.');
-      return storage[method](...parts);
-    };
-  return Object.fromEntries(Object.keys(storage).map((method) => [method, wrap(method)]));
 }

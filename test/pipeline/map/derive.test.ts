@@ -7,9 +7,8 @@ import { withEngine } from '../../../lib/pipeline/tasks/engine-pool.js';
 import { query } from '../../../lib/query/query.js';
 import { sqlText } from '../../support/duckdb.js';
 import { tempFolder } from '../../support/folders.js';
-import { duckDb, jobIn, jobOver, runHere } from '../support.js';
+import { duckDb, jobIn, jobOver, jsonLines, runHere } from '../support.js';
 
-const jsonLines = (records) => records.map((record) => `${JSON.stringify(record)}\n`).join('');
 const ROWS = { rows: { type: 'count' } };
 
 /** Each row of the answer as its `by` values and its metrics. */

@@ -10,11 +10,10 @@ import { fixedPrefix } from '../../../lib/input/sources/files.js';
 import { query } from '../../../lib/query/query.js';
 import { retention } from '../../../lib/query/retention.js';
 import { tempFolder } from '../../support/folders.js';
-import { jobOver, manifestOf, runHere } from '../support.js';
+import { jobOver, jsonLines, manifestOf, runHere } from '../support.js';
 
 const day = (number) => `2026-03-${String(number).padStart(2, '0')}`;
 const table = (ids) => `user,n\n${ids.map((id) => `${id},1\n`).join('')}`;
-const records = (list) => list.map((record) => `${JSON.stringify(record)}\n`).join('');
 const parquet = (type, data) => Buffer.from(parquetWriteBuffer({ columnData: [{ name: 'user', type, data }] }));
 const range = (length, item) => Array.from({ length }, (_, index) => item(index));
 const usersOf = async (job) => (await query(job, {})).rows[0].users;
@@ -141,7 +140,7 @@ it.each([
   ['a tiny batch', 4, [0, 0, 2], []],
 ])('warns of empty ids only when their share jumps: %s', async (_, rows, empties, days) => {
   const contents = empties.map((empty) =>
-    records(range(rows, (row) => ({ [row < empty ? 'uid' : 'user']: `u${row}` }))),
+    jsonLines(range(rows, (row) => ({ [row < empty ? 'uid' : 'user']: `u${row}` }))),
   );
   const { warnings } = await runDays(contents);
   const jumps = days.map((number) => expect.stringMatching(`"users" are empty in [\\d.]+% of rows in ${day(number)}`));
@@ -162,7 +161,7 @@ describe('two fields of one list', () => {
     ["items.sku = 'hat' and tags = 'x'", 'user', undefined],
   ])('are warned of where they must pair: %s, counting %s', async (where, column, named) => {
     const fields = { input: { where }, metrics: { users: { type: 'theta', column } } };
-    const job = jobOver({ a: records([{ user: 'u', tags: ['x', 'y'], items }]) }, fields);
+    const job = jobOver({ a: jsonLines([{ user: 'u', tags: ['x', 'y'], items }]) }, fields);
     const { warnings } = await runHere(job);
     expect((await query(job, {})).warnings).toEqual(named ? [expect.stringContaining(`${named} are not paired`)] : []);
     expect(warnings).toEqual(named ? [expect.stringContaining(`${named} are not paired: input.where`)] : []);
@@ -173,7 +172,7 @@ describe('two fields of one list', () => {
       input: { where: "items.sku = 'hat'" },
       metrics: { users: { type: 'theta', column: 'items.buyer' } },
     };
-    expect((await runHere(jobOver({ a: records([{ items: [items[0]] }]) }, fields))).warnings).toEqual([]);
+    expect((await runHere(jobOver({ a: jsonLines([{ items: [items[0]] }]) }, fields))).warnings).toEqual([]);
   });
 });
 
@@ -188,7 +187,7 @@ it('reads a Parquet file with no rows and no columns as empty', async () => {
 });
 
 it('reads a file that was gzipped twice, and refuses one wrapped without end', async () => {
-  const members = range(3, (part) => gzipSync(records(range(20_000, (row) => ({ user: `${part}-${row % 100}` })))));
+  const members = range(3, (part) => gzipSync(jsonLines(range(20_000, (row) => ({ user: `${part}-${row % 100}` })))));
   const twice = gzipSync(Buffer.concat(members));
   const job = jobOver({ a: twice });
   expect(await runHere(job)).toMatchObject({ rows: 60_000 });

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { seededRandom } from '../../support/random.js';
-import { jobOver, manifestOf, runHere, storedRows } from '../support.js';
+import { jobOver, jsonLines, manifestOf, runHere, storedRows } from '../support.js';
 
 const METRICS = {
   users: { type: 'theta', column: 'user', lgK: 4 },
@@ -15,7 +15,6 @@ const WORDS = { name: 'word', column: 'text', split: 'words' };
 const TAGS = { name: 'tag', column: 'tags', split: '::' };
 const SMALL_MEMORY = { memoryBytes: 4 << 20 };
 
-const jsonLines = (rows) => rows.map((row) => `${JSON.stringify(row)}\n`).join('');
 const skewed = (random, count) => Math.floor((count * random.below(1000) ** 4) / 1000 ** 4);
 
 function randomRows(seed, count, changes = () => ({})) {
@@ -112,7 +111,7 @@ describe('each grain holds the right keys in order, whichever way its rows took'
     const rows = randomRows(4, 50_000, (index) => ({ page: `/${index % 7 === 0 ? 0 : index % 45_001}` }));
     const stored = await runAndCheck(rows, ['page', 'country'], [['country'], []]);
     expect(stored[0].length).toBeGreaterThan(40_000);
-  }, 60_000);
+  });
 });
 
 describe('a sketch has the same bytes', () => {

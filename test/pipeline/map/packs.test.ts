@@ -5,6 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { createStorage, MissingObjectError } from '../../../lib/storage/index.js';
 import { KEPT_BYTES } from '../../../lib/storage/open-ahead.js';
 import { sqlText } from '../../support/duckdb.js';
+import { tempFolder } from '../../support/folders.js';
 import { duckDb, jobOver, runHere, storedBytes } from '../support.js';
 
 const BUCKET = 's3://events/';
@@ -45,7 +46,7 @@ function onS3(files, { missing } = {}) {
 }
 
 async function parquet(rows) {
-  const path = join(jobOver({ none: '' }).input.path, 'made.parquet');
+  const path = join(tempFolder(), 'made.parquet');
   await duckDb.all(`COPY (SELECT md5(range::VARCHAR) AS "user" FROM range(${rows})) TO ${sqlText(path)}`);
   return readFileSync(path);
 }
