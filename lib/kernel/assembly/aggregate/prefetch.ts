@@ -3,7 +3,7 @@
 
 import { entrySlot } from '../grains/key-table';
 import { TOKEN_BYTES } from '../kinds/parts/sort';
-import { blockOf, countOf } from '../kinds/parts/state';
+import { blockOf, countOf, hasRegisters } from '../kinds/parts/state';
 import { holdsBlock } from '../kinds/slot';
 import { metricAt, metricCount } from './job';
 
@@ -28,7 +28,8 @@ export function prefetchSketches(from: usize, end: usize, stride: usize): void {
     if (!holdsBlock(metricAt(metric).spec)) continue;
     for (let at = from; at < end; at += stride) {
       const slot = entrySlot(load<usize>(at), metric);
-      total += load<usize>(blockOf(slot) + countOf(slot) * TOKEN_BYTES);
+      // Registers are raised later, in bulk.
+      total += load<usize>(select<usize>(0, blockOf(slot) + countOf(slot) * TOKEN_BYTES, hasRegisters(slot)));
     }
   }
   keepLoads(total);
