@@ -1,7 +1,8 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { sourceFiles } from './support/folders.js';
 
 /** From the top down. A file may import from its own part and from any part in a lower layer. */
 const LAYERS = [
@@ -40,9 +41,7 @@ function faultsIn(file, source) {
   });
 }
 
-const sources = ['lib', 'functions', 'infra']
-  .flatMap((root) => readdirSync(root, { recursive: true }).map((name) => join(root, name)))
-  .filter((path) => path.endsWith('.ts') && !path.startsWith('lib/kernel/generated'));
+const sources = sourceFiles();
 
 test('every source file belongs to a layer', () => {
   expect(sources.filter((file) => layerOf(file) < 0)).toEqual([]);

@@ -45,10 +45,11 @@ describe('the catalog', () => {
     await expect(add(store, 'two')).rejects.toThrow(/format version 3/);
   });
 
-  it.each([(text) => text.replace('one', 'two'), (text) => text.slice(0, 20), () => 'null'])(
-    'that is damaged is refused: %#',
-    async (edit) => {
-      await expect(readCatalog(storage, await storeWithEdit(edit))).rejects.toThrow(/catalog.\d+\.json is damaged/);
-    },
-  );
+  it.each([
+    ['is altered', (text) => text.replace('one', 'two')],
+    ['is cut short', (text) => text.slice(0, 20)],
+    ['holds other JSON', () => 'null'],
+  ])('that %s is refused as damaged', async (_, edit) => {
+    await expect(readCatalog(storage, await storeWithEdit(edit))).rejects.toThrow(/catalog.\d+\.json is damaged/);
+  });
 });

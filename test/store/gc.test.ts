@@ -1,24 +1,19 @@
-import { readdirSync, statSync, utimesSync } from 'node:fs';
+import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterEach, describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { localContext } from '../../lib/drivers/local/run.js';
 import { readCatalog, updateCatalog } from '../../lib/store/catalog.js';
 import { gc, gcWith } from '../../lib/store/gc.js';
 import { crashing, intercepted } from '../pipeline/faulty-storage.js';
 import { jobOver, runHere, storedBytes } from '../pipeline/support.js';
 import { writeFiles } from '../support/folders.js';
+import { DAY, filesIn, parquetCount, passDays } from './support.js';
 
-const DAY = 86_400_000;
-const filesIn = ({ store }) =>
-  readdirSync(store, { recursive: true }).filter((name) => statSync(join(store, name)).isFile());
-const parquetCount = (job) => filesIn(job).filter((name) => name.endsWith('.parquet')).length;
-const passDays = (days) => vi.useFakeTimers({ now: Date.now() + days * DAY, toFake: ['Date'] });
-
-afterEach(() => vi.useRealTimers());
+const oneRowJob = () => jobOver({ 'a.csv': 'user,x\na,1\n' });
 
 describe('gc', () => {
   it('spares a replaced batch for a day from its replacement, however old its files are', async () => {
-    const job = jobOver({ 'a.csv': 'user,x\na,1\n' });
+    const job = oneRowJob();
     await runHere(job);
     const longAgo = new Date(Date.now() - 30 * DAY);
     for (const name of filesIn(job)) utimesSync(join(job.store, name), longAgo, longAgo);
@@ -38,7 +33,7 @@ describe('gc', () => {
   });
 
   it('spares a run that may be at work, and removes it once it is abandoned', async () => {
-    const job = jobOver({ 'a.csv': 'user,x\na,1\n' });
+    const job = oneRowJob();
     await expect(runHere(job, { context: { storage: crashing(10, 'after').storage } })).rejects.toThrow('crashed');
     const before = filesIn(job);
     expect(parquetCount(job)).toBe(1);
@@ -52,7 +47,7 @@ describe('gc', () => {
   });
 
   it('removes old query results and drafts, and nothing that sketchtree did not write', async () => {
-    const job = jobOver({ 'a.csv': 'user,x\na,1\n' });
+    const job = oneRowJob();
     await runHere(job);
     writeFiles(job.store, { 'notes.txt': 'x', 'data/mine.parquet': 'x', 'work/notes/today.txt': 'x' });
     const kept = filesIn(job);
@@ -77,7 +72,7 @@ describe('a run that gc gives up', () => {
   };
 
   async function killedAtCommit() {
-    const job = jobOver({ 'a.csv': 'user,x\na,1\n' });
+    const job = oneRowJob();
     const storage = meddling('create', 'catalog', () => Promise.reject(new Error('killed')));
     await expect(runHere(job, { context: { storage } })).rejects.toThrow('killed');
     passDays(2);
@@ -104,7 +99,7 @@ describe('a run that gc gives up', () => {
     ['reduce', 'write', '.parquet'],
     ['commit', 'create', 'catalog'],
   ])('while it sleeps in %s starts again under another name', async (_, method, part) => {
-    const job = jobOver({ 'a.csv': 'user,x\na,1\n' });
+    const job = oneRowJob();
     const storage = meddling(method, part, collectLater(job));
     expect(await runHere(job, { context: { storage } })).toMatchObject({ state: 'published', warnings: [] });
     const { batches, dead } = await catalogOf(job);
@@ -113,13 +108,13 @@ describe('a run that gc gives up', () => {
   });
 
   it('again and again fails, and says why', async () => {
-    const job = jobOver({ 'a.csv': 'user,x\na,1\n' });
+    const job = oneRowJob();
     const storage = meddling('create', 'catalog', collectLater(job), 10);
     await expect(runHere(job, { context: { storage } })).rejects.toThrow(/gc gave up this run of batch all/);
   });
 
   it('stays dead once the record of dead runs has overflowed', async () => {
-    const job = jobOver({ 'a.csv': 'user,x\na,1\n' });
+    const job = oneRowJob();
     const remove = Array.from({ length: 300 }, (_, index) => ({ batch: 'all', runId: String(index) }));
     let deadName;
     const storage = meddling('create', 'catalog', async () => {
@@ -138,7 +133,8 @@ describe('a run that gc gives up', () => {
     for (const at of [1, 2, 3]) {
       for (const moment of ['before', 'after']) {
         const job = await killedAtCommit();
-        await expect(gcWith({ ...localContext(job), storage: crashing(at, moment).storage }, {})).rejects.toThrow();
+        const { storage } = crashing(at, moment);
+        await expect(gcWith({ ...localContext(job), storage }, {})).rejects.toThrow('crashed');
         await runHere(job);
         passDays(2);
         await gc(job);

@@ -1,5 +1,5 @@
 /** The stores in golden/ were written by released versions. They are never regenerated: a new format adds a folder. */
-import { cpSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { checksum, fingerprint } from '../../lib/common/checksum.js';
@@ -8,7 +8,7 @@ import { FORMAT_VERSION } from '../../lib/store/catalog.js';
 import { filesOf } from '../../lib/store/manifest.js';
 import { duckDb, grainFiles, manifestOf, parquetRows, runHere, storedRows } from '../pipeline/support.js';
 import { sqlText } from '../support/duckdb.js';
-import { tempFolder } from '../support/folders.js';
+import { filesUnder, tempFolder } from '../support/folders.js';
 import { memoryStorage } from '../support/memory-storage.js';
 
 const GOLDEN = join(import.meta.dirname, 'golden');
@@ -21,6 +21,12 @@ function copyOf(version) {
   const store = tempFolder();
   cpSync(join(GOLDEN, version), store, { recursive: true });
   return { ...loadJob(join(GOLDEN, 'job.json')), store };
+}
+
+/** Runs a day whose one event is a new user's. */
+function addNewcomer(job, date) {
+  const events = tempFolder({ [`${date}.csv`]: `ts,user,country,url,price\n${date},newcomer,DE,/a,1\n` });
+  return runHere({ ...job, input: { ...job.input, path: join(events, '{date}.csv') } }, { date });
 }
 
 it('the current format has a golden store', () => {
@@ -60,9 +66,7 @@ describe.each(versions)('the golden store %s', (version) => {
 
   it('takes a new day, with no warning', async () => {
     const job = copyOf(version);
-    const events = tempFolder({ '2026-03-03.csv': 'ts,user,country,url,price\n2026-03-03,newcomer,DE,/a,1\n' });
-    const later = { ...job, input: { ...job.input, path: join(events, '{date}.csv') } };
-    expect(await runHere(later, { date: '2026-03-03' })).toMatchObject({ state: 'published', warnings: [] });
+    expect(await addNewcomer(job, '2026-03-03')).toMatchObject({ state: 'published', warnings: [] });
     await gc(job, { olderThanHours: 0 });
     expect((await query(job, MARCH)).rows).toMatchObject([{ users: 91, hits: 121 }]);
   });
@@ -94,10 +98,8 @@ it.each([
 });
 
 it('a store of version 1 gains segments from compact, and answers as before', async () => {
-  const events = tempFolder({ '2026-03-31.csv': 'ts,user,country,url,price\n2026-03-31,newcomer,DE,/a,1\n' });
-  const golden = copyOf('version-1');
-  const job = { ...golden, input: { ...golden.input, path: join(events, '{date}.csv') } };
-  await runHere(job, { date: '2026-03-31' });
+  const job = copyOf('version-1');
+  await addNewcomer(job, '2026-03-31');
   const ask = () => query(job, { by: ['word'], sketches: true });
   const { rows, warnings } = await ask();
   expect((await compact(job, { workers: 1 })).rows).toMatchObject([{ period: 'month', to: '2026-03-31' }]);
@@ -113,9 +115,8 @@ const RELEASED_FINGERPRINTS = ['441654aef04702c2', 'c937bd19bba0c27d'];
 it('a store of version 1 finds its days unchanged, before and after its first commit of version 2', async () => {
   const objects = new Map();
   const place = (from, to) => {
-    for (const name of readdirSync(join(GOLDEN, from), { recursive: true })) {
-      const path = join(GOLDEN, from, name);
-      if (statSync(path).isFile()) objects.set(`/golden/${to}/${name}`, { bytes: readFileSync(path), modified: 0 });
+    for (const name of filesUnder(join(GOLDEN, from))) {
+      objects.set(`/golden/${to}/${name}`, { bytes: readFileSync(join(GOLDEN, from, name)), modified: 0 });
     }
   };
   place('events', 'events');

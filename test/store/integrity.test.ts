@@ -1,21 +1,19 @@
-import { cpSync, readdirSync, rmSync, statSync, truncateSync } from 'node:fs';
+import { cpSync, readdirSync, rmSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterEach, describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { dryRun, gc, query, run, status } from '../../lib/index.js';
-import { jobIn, runHere, USERS } from '../pipeline/support.js';
+import { jobIn, runHere } from '../pipeline/support.js';
 import { tempFolder, writeFiles } from '../support/folders.js';
+import { filesIn, parquetCount, passDays } from './support.js';
 
 const DAYS = ['2026-03-01', '2026-03-02', '2026-03-03'];
-const filesIn = ({ store }) =>
-  readdirSync(store, { recursive: true }).filter((name) => statSync(join(store, name)).isFile());
-const passDays = (days) => vi.useFakeTimers({ now: Date.now() + days * 86_400_000, toFake: ['Date'] });
 const usersIn = async (job) => (await query(job)).rows[0].users;
 const NOTHING_SPARED = { olderThanHours: 0 };
 
 /** Two days in the store, of three that have a user each. */
 async function twoDays() {
   const folder = tempFolder(Object.fromEntries(DAYS.map((day) => [`in/${day}.csv`, `user,x\n${day},1\n`])));
-  const fields = { input: { path: 'in/{date}.csv' }, dimensions: ['x'], metrics: USERS };
+  const fields = { input: { path: 'in/{date}.csv' }, dimensions: ['x'] };
   const job = jobIn(folder, fields);
   await run(job, { from: DAYS[0], to: DAYS[1], workers: 1 });
   return { folder, job, fields };
@@ -30,8 +28,6 @@ async function expectRefusal(job, days) {
   }
   expect(filesIn(job)).toEqual(before);
 }
-
-afterEach(() => vi.useRealTimers());
 
 describe('a store whose catalog', () => {
   it.each([[['catalog']], [['catalog', 'manifests']]])('is missing is refused by gc: no %s', async (folders) => {
@@ -51,7 +47,7 @@ describe('a store whose catalog', () => {
     await run(job, { from: DAYS[0], to: DAYS[1], force: true, workers: 1 });
     passDays(2);
     await gc(job);
-    expect(filesIn(job).filter((name) => name.endsWith('.parquet'))).toHaveLength(3);
+    expect(parquetCount(job)).toBe(3);
     expect(await usersIn(job)).toBe(4);
   });
 
@@ -70,7 +66,7 @@ describe('a store whose catalog', () => {
     cpSync(job.store, copy.store, { recursive: true });
     passDays(2);
     await gc(copy);
-    expect(filesIn(copy).filter((name) => name.endsWith('.parquet'))).toHaveLength(2);
+    expect(parquetCount(copy)).toBe(2);
   });
 });
 

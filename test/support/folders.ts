@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { afterAll } from 'vitest';
@@ -21,6 +21,18 @@ export function writeFiles(folder, files) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), content);
   }
+}
+
+/** The paths, from `folder`, of the files at any depth below it. */
+export function filesUnder(folder) {
+  return readdirSync(folder, { recursive: true }).filter((name) => statSync(join(folder, name)).isFile());
+}
+
+/** The product's TypeScript, but for what the build generates. */
+export function sourceFiles() {
+  return ['lib', 'functions', 'infra']
+    .flatMap((root) => filesUnder(root).map((name) => join(root, name)))
+    .filter((path) => path.endsWith('.ts') && !path.startsWith('lib/kernel/generated'));
 }
 
 /** A path among the public test files, which are kept outside the project. */

@@ -69,7 +69,7 @@ describe('an instant falls on the day that Intl shows in the zone', () => {
     expect(wrong).toEqual([]);
   });
 
-  test('with two questions to Intl for 18 hours of rows, and none in UTC', () => {
+  test('with a few questions to Intl for a day of rows, and none in UTC', () => {
     const questions = ['UTC', 'Europe/Paris'].map((zone) => {
       const { day, engine } = valueReaders({ zone });
       let asked = 0;
