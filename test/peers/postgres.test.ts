@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { deserialize, pgHll, union } from '../../lib/sketches/index.js';
-import { sketchtreeJson } from '../support/command.js';
+import { runShell, sketchtreeJson } from '../support/command.js';
 import { tempFolder, writeFiles } from '../support/folders.js';
 import { hexOf, range, sketchHex } from '../support/sketches.js';
-import { COUNTRY_IDS, EVENTS_COLUMNS, recipe, runOurs, runShell, THEIRS, WHOLE } from './support/exchange.js';
+import { COUNTRY_IDS, EVENTS_COLUMNS, recipe, runOurs, THEIRS, WHOLE } from './support/exchange.js';
 import { startPostgres } from './support/postgres.js';
 
 const folder = tempFolder();
@@ -47,7 +47,9 @@ it.each([
     );
     const ours = pgHll({ ...options, idType: 'long' }).from(range(0, size));
     expect(`\\x${sketchHex(ours)}`, `${size} ids`).toBe(bytes);
-    if (count !== 'NaN') expect(ours.estimate().estimate / Number(count)).toBeCloseTo(1, 9);
+    // PostgreSQL has no count once the ids outnumber what narrow registers can tell apart.
+    if (count === 'NaN') expect(options.regwidth).toBe(3);
+    else expect(ours.estimate().estimate / Number(count)).toBeCloseTo(1, 9);
   }
 });
 

@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { deserialize, hll, theta, tuple, union } from '../../lib/sketches/index.js';
-import { sketchtreeJson } from '../support/command.js';
+import { runShell, sketchtreeJson } from '../support/command.js';
 import { tempFolder, writeFiles } from '../support/folders.js';
 import { range, sketchHex } from '../support/sketches.js';
-import { COUNTRY_IDS, EVENTS_COLUMNS, OURS, recipe, runOurs, runShell, THEIRS, WHOLE } from './support/exchange.js';
+import { COUNTRY_IDS, EVENTS_COLUMNS, OURS, recipe, runOurs, THEIRS, WHOLE } from './support/exchange.js';
 import { startSpark } from './support/spark.js';
 
 const folder = tempFolder();

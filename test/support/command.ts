@@ -18,11 +18,22 @@ export function execute(program, args, { input, env, ...options } = {}) {
   });
 }
 
+/** What a program that must succeed printed. */
+export async function outputOf(program, args, options?) {
+  const { code, stdout, stderr } = await execute(program, args, options);
+  if (code !== 0) throw new Error(`${program} ${args.join(' ')} exited with ${code}:\n${stdout}${stderr}`);
+  return stdout;
+}
+
 export const sketchtree = (args, options?) => execute(process.execPath, [CLI, ...args], options);
 
 /** The rows that a successful command prints as JSON. */
 export async function sketchtreeJson(args, options?) {
-  const { code, stdout, stderr } = await sketchtree([...args, '--format', 'json'], options);
-  if (code !== 0) throw new Error(`sketchtree ${args.join(' ')} exited with ${code}:\n${stderr}`);
-  return JSON.parse(stdout);
+  return JSON.parse(await outputOf(process.execPath, [CLI, ...args, '--format', 'json'], options));
+}
+
+/** What lines print in a POSIX shell that has the command `sketchtree`. */
+export function runShell(lines, cwd) {
+  const script = `set -e; sketchtree() { "$NODE" "$CLI" "$@"; }\n${lines}`;
+  return outputOf('sh', ['-c', script], { cwd, env: { NODE: process.execPath, CLI } });
 }

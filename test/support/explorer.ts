@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { daysBetween } from '../../lib/common/days.js';
-import { CLI, execute } from './command.js';
+import { CLI, runShell } from './command.js';
 
 /** Starts the command on a free port. `stop` presses Ctrl-C, and returns the exit code. */
 export async function startExploring(args, { cwd, cli = CLI }) {
@@ -19,13 +19,8 @@ export async function startExploring(args, { cwd, cli = CLI }) {
   };
 }
 
-/** Runs a command that the page shows, in a POSIX shell, and returns its standard output. */
-export async function runShown(line, format, cwd) {
-  const script = `sketchtree() { "$NODE" "$CLI" "$@"; }; ${line} --format ${format}`;
-  const { code, stdout, stderr } = await execute('sh', ['-c', script], { cwd, env: { NODE: process.execPath, CLI } });
-  if (code !== 0) throw new Error(`${line} exited with ${code}:\n${stderr}`);
-  return stdout;
-}
+/** What a command that the page shows prints. */
+export const runShown = (line, format, cwd) => runShell(`${line} --format ${format}`, cwd);
 
 export const PLACE = 'City, "State"';
 export const MARKUP = '<img src=x onerror=alert(1)>';

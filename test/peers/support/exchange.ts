@@ -1,15 +1,14 @@
 import { readFileSync } from 'node:fs';
-import { CLI, sketchtreeJson } from '../../support/command.js';
+import { sketchtreeJson } from '../../support/command.js';
 import { tempFolder } from '../../support/folders.js';
 import { range } from '../../support/sketches.js';
-import { outputOf } from './tools.js';
 
 /** The two sides sketch overlapping ids, so a union equals the whole only if both hash alike. */
 export const THEIRS = [0, 60_000];
 export const OURS = [40_000, 100_000];
 export const WHOLE = [0, 100_000];
 
-/** Runs a job over the ids of `OURS` under seven keys. Returns its folder, its Parquet files and its merged sketches. */
+/** Runs a job over the ids of `OURS` under seven keys. Returns its Parquet files and its merged sketches. */
 export async function runOurs(metrics) {
   const folder = tempFolder({
     'ids.csv': `id,part\n${range(...OURS)
@@ -25,7 +24,7 @@ export async function runOurs(metrics) {
   });
   const [{ files }] = await sketchtreeJson(['run', 'job.json'], { cwd: folder });
   const [merged] = await sketchtreeJson(['query', 'job.json', '--sketches'], { cwd: folder });
-  return { folder, files, sketchOf: (metric) => Buffer.from(merged[`${metric}_sketch`], 'base64') };
+  return { files, sketchOf: (metric) => Buffer.from(merged[`${metric}_sketch`], 'base64') };
 }
 
 /** The code blocks under a heading of the manual, by language. */
@@ -35,12 +34,6 @@ export function recipe(heading) {
   return Object.fromEntries(
     [...section.matchAll(/^```(\w+)\n(.*?)^```/gms)].map(([, language, code]) => [language, code]),
   );
-}
-
-/** Runs a recipe's shell lines in `folder`. */
-export function runShell(lines, folder) {
-  const script = `set -e; sketchtree() { "$NODE" "$CLI" "$@"; }\n${lines}`;
-  return outputOf('bash', ['-c', script], { cwd: folder, env: { NODE: process.execPath, CLI } });
 }
 
 /** For the recipes: users 0 to 19,999 are in France and the last 50 in Malta, each on one of five days. */

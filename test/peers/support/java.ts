@@ -1,5 +1,6 @@
 import { join } from 'node:path';
-import { installed, outputOf, PEERS, startDialogue } from './tools.js';
+import { outputOf } from '../../support/command.js';
+import { installed, PEERS, startDialogue } from './tools.js';
 
 const COPY_DEPENDENCIES = 'org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies';
 

@@ -2,7 +2,7 @@ import { chownSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { outputOf } from './tools.js';
+import { outputOf } from '../../support/command.js';
 
 const BIN = '/usr/lib/postgresql/15/bin';
 const EXTENSION = '/usr/share/postgresql/15/extension/hll.control';

@@ -1,16 +1,11 @@
 import { join } from 'node:path';
-import { installed, outputOf, PEERS, startDialogue } from './tools.js';
+import { PEERS, pythonWith, startDialogue } from './tools.js';
 
 export const SPARK_VERSION = '4.3.0';
 
 /** A local Spark on one thread, whose relative paths start at `folder`. */
 export async function startSpark(folder) {
-  const environment = await installed(`pyspark-${SPARK_VERSION}`, async (target) => {
-    await outputOf('python3', ['-m', 'venv', target]);
-    const flags = ['--quiet', '--no-compile', '--disable-pip-version-check'];
-    await outputOf(join(target, 'bin/pip'), ['install', ...flags, `pyspark==${SPARK_VERSION}`]);
-  });
-  const python = join(environment, 'bin/python');
+  const python = await pythonWith(`pyspark-${SPARK_VERSION}`, [`pyspark==${SPARK_VERSION}`]);
   const { ask, stop } = startDialogue(python, [join(PEERS, 'spark/peer.py')], {
     cwd: folder,
     env: { SPARK_LOCAL_IP: '127.0.0.1', SPARK_LOCAL_HOSTNAME: 'localhost', PYSPARK_PYTHON: python },

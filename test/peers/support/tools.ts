@@ -3,17 +3,10 @@ import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
-import { execute } from '../../support/command.js';
+import { outputOf } from '../../support/command.js';
 
 export const PEERS = fileURLToPath(new URL('..', import.meta.url));
 const CACHE = join(PEERS, '../../.cache/peers');
-
-/** What a program that must succeed printed. */
-export async function outputOf(program, args, options?) {
-  const { code, stdout, stderr } = await execute(program, args, options);
-  if (code !== 0) throw new Error(`${program} ${args.join(' ')} exited with ${code}:\n${stdout}${stderr}`);
-  return stdout;
-}
 
 /** A folder that `install` fills once. An installation that was cut short is started again. */
 export async function installed(name, install) {
@@ -25,6 +18,16 @@ export async function installed(name, install) {
   await install(folder);
   writeFileSync(stamp, '');
   return folder;
+}
+
+/** The Python of an environment that has `packages`, which are pip's arguments. */
+export async function pythonWith(name, packages) {
+  const environment = await installed(name, async (target) => {
+    await outputOf('python3', ['-m', 'venv', target]);
+    const flags = ['--quiet', '--no-compile', '--disable-pip-version-check'];
+    await outputOf(join(target, 'bin/pip'), ['install', ...flags, ...packages]);
+  });
+  return join(environment, 'bin/python');
 }
 
 /** Keeps a slow starter running. It answers each line with a line, and ends when its input does. */
