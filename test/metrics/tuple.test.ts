@@ -1,14 +1,15 @@
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { addDays } from '../../lib/common/days.js';
 import { compact, count, frequency, growth, overlap, query, retention } from '../../lib/index.js';
 import { deserialize, theta, tuple } from '../../lib/sketches/index.js';
 import { csv, duckDb, jobOver, runHere } from '../pipeline/support.js';
-import { cellsOf, sqlCells } from '../query/events.js';
-import { datedStore, usersFrom } from '../query/support.js';
+import { cellsOf, datedStore, sqlCells, usersFrom } from '../query/support.js';
 import { sqlText } from '../support/duckdb.js';
+import { tempFolder } from '../support/folders.js';
 import { seededRandom } from '../support/random.js';
-import { range, sketchHex } from '../support/sketches.js';
+import { hexOf, range, sketchHex } from '../support/sketches.js';
 
 const numbersOf = (bytes) => [...deserialize(bytes).sample().numbers].sort((a, b) => a - b);
 
@@ -41,6 +42,9 @@ describe('over seeded events', () => {
     jobs.plain = jobOver(files, fields);
     jobs.rolledUp = jobOver(files, { ...fields, rollups: [[], ['country']], tuning: { splitBytes: 300_000 } });
     for (const job of Object.values(jobs)) await runHere(job);
+    jobs.compacted = { ...jobs.rolledUp, store: tempFolder() };
+    cpSync(jobs.rolledUp.store, jobs.compacted.store, { recursive: true });
+    await compact(jobs.compacted, { workers: 1 });
     await duckDb.all(`CREATE TABLE spent AS SELECT *, (price::DECIMAL(9, 2) * 100)::INT AS cents
       FROM read_json(${sqlText(join(jobs.plain.store, '../in/all.jsonl'))}) WHERE "user" NOT NULL`);
   });
@@ -57,18 +61,18 @@ describe('over seeded events', () => {
       `SELECT ${[...by, 'least']}, count_if(n >= least)::INT FROM (SELECT ${[...by, '"user"']}, ${number} AS n FROM ${rows} GROUP BY ALL),
        unnest([${atLeast}]) steps(least) WHERE n NOT NULL GROUP BY ALL ORDER BY ALL`,
     );
-    for (const _ of ['batches', 'segments']) {
-      const answer = await frequency(jobs.rolledUp, { metric, by, where, atLeast });
+    for (const job of [jobs.rolledUp, jobs.compacted]) {
+      const answer = await frequency(job, { metric, by, where, atLeast });
       expect(cellsOf(answer.rows, [...by, 'at_least', metric])).toEqual(expected);
-      await compact(jobs.rolledUp, { workers: 1 });
+      expect(answer.explanation.segments > 0).toBe(job === jobs.compacted);
     }
   });
 
   it("a sampling sketch has the library's bytes, so no roll-up or segment takes a row twice", async () => {
-    const { rows, explanation } = await query(jobs.rolledUp, { metrics: ['few'], sketches: true });
+    const { rows, explanation } = await query(jobs.compacted, { metrics: ['few'], sketches: true });
     const entries = events.map(({ user, price }) => [user, price === null ? null : Math.round(price * 100)]);
     expect(explanation.segments).toBeGreaterThan(0);
-    expect(Buffer.from(rows[0].few_sketch).toString('hex')).toBe(sketchHex(tuple({ lgK: 5 }).from(entries)));
+    expect(hexOf(rows[0].few_sketch)).toBe(sketchHex(tuple({ lgK: 5 }).from(entries)));
   });
 
   it('withholds numbers, and only numbers, where a row would count twice', async () => {
@@ -86,12 +90,12 @@ describe('over seeded events', () => {
   it('answers all that theta does, and meets theta in one expression', async () => {
     const sets = ['FR', 'DE'].map((name) => ({ name, where: `country = '${name}'` }));
     const questions = [
-      (metric) => query(jobs.rolledUp, { metrics: [metric], by: ['day'], window: 7 }),
-      (metric) => query(jobs.rolledUp, { metrics: [metric], by: ['tag'], top: 3 }),
+      (metric) => query(jobs.compacted, { metrics: [metric], by: ['day'], window: 7 }),
+      (metric) => query(jobs.compacted, { metrics: [metric], by: ['tag'], top: 3 }),
       (metric) => query(jobs.plain, { metrics: [metric], sets, expr: 'FR - DE', sketches: true }),
       (metric) => overlap(jobs.plain, { metric, by: 'country' }),
-      (metric) => retention(jobs.rolledUp, { metric, by: 'week', new: true }),
-      (metric) => growth(jobs.rolledUp, { metric }),
+      (metric) => retention(jobs.compacted, { metric, by: 'week', new: true }),
+      (metric) => growth(jobs.compacted, { metric }),
     ];
     for (const ask of questions) {
       expect((await ask('visits')).rows.map(Object.values)).toEqual((await ask('users')).rows.map(Object.values));

@@ -1,18 +1,12 @@
 import { beforeAll, describe, expect, it } from 'vitest';
-import { DataError } from '../../lib/common/errors.js';
 import { TrailingUnion } from '../../lib/query/calendar/trailing.js';
-import { overlap } from '../../lib/query/overlap.js';
 import { query } from '../../lib/query/query.js';
 import { retention } from '../../lib/query/retention.js';
 import { jobOver, runHere } from '../pipeline/support.js';
-import { cellsOf } from './events.js';
-import { datedStore, usersFrom } from './support.js';
-
-const users = (fields) => ({ metrics: { users: { type: 'theta', column: 'user', ...fields } } });
+import { cellsOf, datedStore, usersFrom, warningsOf } from './support.js';
 
 describe('days that no batch covers', () => {
   const store = datedStore();
-  const warningsOf = async (options) => (await query(store.job, options)).warnings;
   beforeAll(async () => {
     for (const day of [1, 2, 5]) await store.add(`2026-03-0${day}`, usersFrom(day, day + 2));
   });
@@ -31,12 +25,12 @@ describe('days that no batch covers', () => {
     ],
     [{ from: '2026-03-05', by: ['day'], window: 2 }, '2026-03-04,'],
   ])('are named in a warning for %j', async (options, days) => {
-    expect(await warningsOf(options)).toEqual([expect.stringContaining(`No batch covers ${days} so`)]);
+    expect(await warningsOf(store.job, options)).toEqual([expect.stringContaining(`No batch covers ${days} so`)]);
   });
 
   it.each([{ to: '2026-03-02' }, { where: "day not between '2026-03-03' and '2026-03-04'" }])(
     'earn no warning when %j leaves them out',
-    async (options) => expect(await warningsOf(options)).toEqual([]),
+    async (options) => expect(await warningsOf(store.job, options)).toEqual([]),
   );
 
   it('still get a window, from the days before them', async () => {
@@ -74,92 +68,6 @@ describe('rows with no day', () => {
     expect(await query(job, { from: '2026-03-01' })).toMatchObject({ rows: [{ users: 0 }], warnings: warned });
     expect(await query(job, { by: ['day'], window: 7 })).toMatchObject({ rows: [], warnings: warned });
     expect(await retention(job, { by: 'week' })).toMatchObject({ rows: [], warnings: warned });
-  });
-});
-
-describe('days stored by different forms of the job', () => {
-  it.each(['theta', 'hll', 'pg-hll'])('merge at the smaller lgK, for %s', async (type) => {
-    const [mixed, even] = [datedStore(users({ type, lgK: 12 })), datedStore(users({ type, lgK: 8 }))];
-    for (const store of [mixed, even]) {
-      await store.add('2026-03-01', usersFrom(0, 6000), users({ type, lgK: 8 }));
-      await store.add('2026-03-02', usersFrom(4000, 10_000));
-    }
-    const { rows } = await query(mixed.job, { sketches: true });
-    expect(rows).toEqual((await query(even.job, { sketches: true })).rows);
-    expect(Math.abs(rows[0].users - 10_000)).toBeLessThan(2000);
-  });
-
-  it.each([
-    [
-      { idType: 'long' },
-      'theta with idType long for 2026-03-01 to 2026-03-02; theta with idType string for 2026-03-03',
-    ],
-    [{ type: 'hll' }, 'hll with idType string for 2026-03-01 to 2026-03-02; theta with idType string for 2026-03-03'],
-  ])('are refused by name when they differ in %j, and still answer apart', async (earlier, days) => {
-    const store = datedStore();
-    for (const day of ['2026-03-01', '2026-03-02']) await store.add(day, usersFrom(0, 5), users(earlier));
-    await store.add('2026-03-03', usersFrom(0, 7));
-    await expect(query(store.job)).rejects.toThrow(DataError);
-    await expect(query(store.job)).rejects.toThrow(days);
-    expect((await query(store.job, { to: '2026-03-02' })).rows).toMatchObject([{ users: 5 }]);
-    expect((await query(store.job, { where: "day > '2026-03-02'" })).rows).toMatchObject([{ users: 7 }]);
-  });
-
-  it('stay readable after a metric and a dimension are added, and are named as lacking them', async () => {
-    const metrics = { ...users().metrics, hits: { type: 'count' }, people: { type: 'hll', column: 'user' } };
-    const store = datedStore({ dimensions: ['place'], metrics });
-    await store.add('2026-03-01', usersFrom(0, 3, { place: 'x' }), { dimensions: [], ...users() });
-    await store.add('2026-03-02', usersFrom(0, 2, { place: 'x' }));
-    const { rows, warnings } = await query(store.job, { by: ['day', 'place'] });
-    expect(cellsOf(rows, ['place', 'users', 'hits', 'people'])).toEqual([
-      [null, 3, null, null],
-      ['x', 2, 2, 2],
-    ]);
-    expect(warnings).toEqual(
-      ['metric "hits"', 'metric "people"', 'dimension "place"'].map((name) =>
-        expect.stringContaining(`The ${name} is not stored for 2026-03-01,`),
-      ),
-    );
-    expect((await query(store.job, { where: 'place is null' })).rows).toMatchObject([{ users: 3 }]);
-    expect((await query(store.job, { metrics: ['users'] })).warnings).toEqual([]);
-  });
-
-  it('earn a warning when the zone or the source column changed', async () => {
-    const store = datedStore({ time: { column: 'ts' } });
-    const earlier = { time: { column: 'ts', zone: 'Asia/Tokyo' }, ...users({ column: 'ip' }) };
-    await store.add('2026-03-01', usersFrom(0, 3, { ts: '2026-03-01T01:00:00Z', ip: 'a' }), earlier);
-    await store.add('2026-03-02', usersFrom(0, 3, { ts: '2026-03-02T01:00:00Z' }));
-    expect((await query(store.job)).warnings).toEqual([
-      'Days were cut in different zones: Asia/Tokyo for 2026-03-01; UTC for 2026-03-02.',
-      'The metric "users" changed: column "ip" for 2026-03-01; column "user" for 2026-03-02.',
-    ]);
-  });
-
-  it('earn a warning when the job was edited and none was run again', async () => {
-    const store = datedStore({ dimensions: ['place'] });
-    await store.add('2026-03-01', usersFrom(0, 3, { place: 'x' }));
-    const edited = store.jobWith({
-      time: { zone: 'Asia/Tokyo' },
-      dimensions: [{ name: 'place', split: 'words' }],
-      ...users({ column: 'ip' }),
-    });
-    const warnings = [
-      'The zone is Asia/Tokyo in the job, but these days were stored with UTC. Run them again.',
-      expect.stringMatching(/^The metric "users" is .* column "ip" in the job, .* column "user"\. Run them again\.$/),
-      expect.stringMatching(/^The dimension "place" is column "place" split by "words" in the job/),
-    ];
-    expect((await query(edited, { by: ['place'] })).warnings).toEqual(warnings);
-    expect((await overlap(edited, { by: 'place' })).warnings).toEqual(warnings);
-    expect((await retention(edited, { by: 'day' })).warnings).toEqual(warnings.slice(0, 2));
-    expect((await query(store.jobWith(users({ lgK: 8 })))).warnings).toEqual([]);
-  });
-
-  it('are refused when a count has since become a distinct count', async () => {
-    const store = datedStore();
-    await store.add('2026-03-01', usersFrom(0, 3), { metrics: { users: { type: 'count' } } });
-    const message = 'The metric "users" is of type theta in the job, but was stored as count for 2026-03-01.';
-    await expect(query(store.job)).rejects.toThrow(message);
-    await expect(retention(store.job, { by: 'day' })).rejects.toThrow(message);
   });
 });
 

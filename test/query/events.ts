@@ -165,10 +165,3 @@ function scopeSql(table, { from, to, window }, period = 'day', where = 'true') {
     FROM (SELECT * EXCLUDE (day), day AS own_day FROM ${table} WHERE ${where}), range(${window ?? 1}) steps(later)
     WHERE ${tests.filter(Boolean).join(' AND ')}`;
 }
-
-/** Rows as lists, which keeps a column named `__proto__` in the comparison. */
-export const cellsOf = (rows, names) => rows.map((row) => names.map((name) => row[name]));
-
-export async function sqlCells(db, sql) {
-  return (await db.all(`SELECT COLUMNS(*) AS 'column \\0' FROM (${sql})`)).map(Object.values);
-}

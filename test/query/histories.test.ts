@@ -1,12 +1,11 @@
-/** A job lives through edits, late events, gaps and re-runs. DuckDB says what today's job makes of the raw rows. */
+/** A job lives through edits, late events, gaps and re-runs. DuckDB says what the job makes of the raw rows. */
 import { describe, expect, it } from 'vitest';
 import { addDays, daysBetween } from '../../lib/common/days.js';
 import { query } from '../../lib/query/query.js';
 import { retention } from '../../lib/query/retention.js';
 import { duckDb } from '../pipeline/support.js';
 import { seededRandom } from '../support/random.js';
-import { cellsOf, sqlCells } from './events.js';
-import { datedStore } from './support.js';
+import { cellsOf, datedStore, sqlCells } from './support.js';
 
 /** Two whole weeks. */
 const DAYS = daysBetween('2026-03-02', '2026-03-15');
@@ -59,15 +58,20 @@ async function live(random, table, isClean) {
   maybeEdit();
   const values = [...events.values()].flat().map((row) => `(${row.map((value) => `'${value}'`)})`);
   await duckDb.all(`CREATE TABLE ${table} AS FROM (VALUES ${values}) t(${COLUMNS.map((name) => `"${name}"`)})`);
-  // The late events of a day that was run cannot be expected before their own batch is.
-  const known = `batch IN (${[...stored.keys()].map((day) => `'${day}'`)}) OR batch = ${form.time}`;
-  const rows = `SELECT ${form.time} AS day, "${form.id}" AS id, ${form.place} AS place FROM ${table}
-                WHERE (${known}) AND ${form.where ?? 'true'}`;
-  return { job: store.jobWith(fieldsOf(form)), form, stored, rows };
+  return { stored, latest: form, jobOf: (own) => store.jobWith(fieldsOf(own)), table };
 }
 
-/** A question, and SQL for what its rows claim to be: whole periods, whatever the range. */
-function randomQuestion(random, rows) {
+/** DuckDB's answer for one form of the job. */
+function exactCells({ stored, table }, form, sql) {
+  // The late events of a day that was run cannot be expected before their own batch is.
+  const known = `batch IN (${[...stored.keys()].map((day) => `'${day}'`)}) OR batch = ${form.time}`;
+  const events = `SELECT ${form.time} AS day, "${form.id}" AS id, ${form.place} AS place FROM ${table}
+                  WHERE (${known}) AND ${form.where ?? 'true'}`;
+  return sqlCells(duckDb, `WITH events AS (${events}) FROM (${sql})`);
+}
+
+/** A question, and SQL over `events` for what its rows claim to be: whole periods, whatever the range. */
+function randomQuestion(random) {
   const period = random.pick(['day', 'day', 'week', undefined]);
   const first = random.below(DAYS.length);
   const ranges = [
@@ -80,7 +84,7 @@ function randomQuestion(random, rows) {
   ];
   const [from, to] = random.pick(ranges);
   const startOf = (day) => `date_trunc('${period ?? 'day'}', ${day}::DATE)::DATE`;
-  const scope = `(SELECT *, ${startOf('day')} AS p FROM (${rows}) WHERE p BETWEEN ${startOf(`'${from}'`)} AND '${to}')`;
+  const scope = `(SELECT *, ${startOf('day')} AS p FROM events WHERE p BETWEEN ${startOf(`'${from}'`)} AND '${to}')`;
   const [isCut, reach] = [period === 'week' && !(DAYS.indexOf(from) % 7 === 0 && DAYS.indexOf(to) % 7 === 6), from];
   if (period && random.chance(0.3)) {
     const sql = `WITH m AS (SELECT p, list(DISTINCT id) AS ids FROM ${scope} GROUP BY p)
@@ -96,7 +100,7 @@ function randomQuestion(random, rows) {
   }
   const figures = 'count(DISTINCT id)::INT, count(*)::INT';
   if (period === 'day' && from > DAYS[0] && random.chance(0.4)) {
-    const sql = `SELECT (day::DATE + later::INT)::TEXT AS shown, ${figures} FROM (${rows}), range(2) steps(later)
+    const sql = `SELECT (day::DATE + later::INT)::TEXT AS shown, ${figures} FROM events, range(2) steps(later)
       WHERE shown BETWEEN '${from}' AND '${to}' GROUP BY 1 ORDER BY 1`;
     const options = { by: ['day'], window: 2, from, to };
     return { ask: query, options, names: ['day', 'users', 'hits'], sql, isCut, reach: addDays(from, -1) };
@@ -108,7 +112,7 @@ function randomQuestion(random, rows) {
 }
 
 /** From the history alone: the warnings that a question must carry, and those that it may for the batch after it. */
-function fittingWarnings({ form, stored }, { options, names, isCut, reach }) {
+function fittingWarnings({ stored }, form, { options, names, isCut, reach }) {
   const days = daysBetween(reach, options.to);
   const editsIn = (batches) =>
     Object.entries(EDITS)
@@ -125,10 +129,13 @@ describe('over seeded histories', () => {
   it.each([1, 2, 3, 4, 5, 6])("each answer is DuckDB's, or has the warning that fits (seed %i)", async (seed) => {
     const random = seededRandom(seed);
     const history = await live(random, `edited_${seed}`, false);
+    let compared = 0;
     for (let trial = 0; trial < 30; trial++) {
-      const question = randomQuestion(random, history.rows);
-      const { rows, warnings } = await question.ask(history.job, question.options);
-      const { required, partial, allowed } = fittingWarnings(history, question);
+      const question = randomQuestion(random);
+      // The latest form of the job fits few days, so it alone would leave nearly every answer with a warning.
+      const form = (trial % 3 > 0 && history.stored.get(question.options.from)) || history.latest;
+      const { rows, warnings } = await question.ask(history.jobOf(form), question.options);
+      const { required, partial, allowed } = fittingWarnings(history, form, question);
       const place = JSON.stringify([question.options, warnings]);
       for (const pattern of [...required, ...(rows.length > 0 && question.isCut ? partial : [])]) {
         expect(warnings, place).toContainEqual(expect.stringMatching(pattern));
@@ -138,21 +145,23 @@ describe('over seeded histories', () => {
         warnings.filter((warning) => !fitting.some((pattern) => pattern.test(warning))),
         place,
       ).toEqual([]);
-      if (warnings.length === 0)
-        expect(cellsOf(rows, question.names), place).toEqual(await sqlCells(duckDb, question.sql));
+      if (warnings.length > 0) continue;
+      expect(cellsOf(rows, question.names), place).toEqual(await exactCells(history, form, question.sql));
+      compared++;
     }
+    expect(compared).toBeGreaterThanOrEqual(3);
   });
 
   it.each([7, 8])('whole periods of a clean history are right, and carry no warning (seed %i)', async (seed) => {
     const random = seededRandom(seed);
     const history = await live(random, `clean_${seed}`, true);
-    const questions = Array.from({ length: 40 }, () => randomQuestion(random, history.rows));
+    const questions = Array.from({ length: 40 }, () => randomQuestion(random));
     for (const { ask, options, names, sql } of questions.filter(({ isCut }) => !isCut)) {
-      const { rows, warnings } = await ask(history.job, options);
+      const { rows, warnings } = await ask(history.jobOf(history.latest), options);
       expect({ options, warnings, cells: cellsOf(rows, names) }).toEqual({
         options,
         warnings: [],
-        cells: await sqlCells(duckDb, sql),
+        cells: await exactCells(history, history.latest, sql),
       });
     }
   });

@@ -77,4 +77,4 @@ it('about 95% of true values lie within the bounds, against a year of history an
   // Each share rests on about 360 rows, and so strays by about 1.1%. Bounds on a few hashes err on the wide side.
   for (const share of shares) expect(share).toBeGreaterThan(0.915);
   expect(shares.reduce((sum, share) => sum + share) / shares.length).toBeLessThan(0.985);
-}, 60_000);
+});

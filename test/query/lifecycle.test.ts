@@ -10,8 +10,7 @@ import { retention } from '../../lib/query/retention.js';
 import { duckDb, jobOver, runHere } from '../pipeline/support.js';
 import { sqlText } from '../support/duckdb.js';
 import { seededRandom } from '../support/random.js';
-import { cellsOf, sqlCells } from './events.js';
-import { datedStore, usersFrom } from './support.js';
+import { cellsOf, datedStore, sqlCells, usersFrom } from './support.js';
 
 const [FIRST, DAYS] = ['2025-11-19', 150];
 const LAST = addDays(FIRST, DAYS - 1);
@@ -214,7 +213,7 @@ describe('over a seeded history, while sketches are exact', () => {
     [query, { by: ['day'], cumulative: true, window: 7 }, /--cumulative cannot go with --window/],
     [query, { by: ['country'], cumulative: true }, /--cumulative needs just one of/],
     [query, { by: ['week'], weekStart: 'friday' }, /weekStart/],
-  ])('refuses question %#', async (ask, options, message) => {
+  ])('%o refuses %j', async (ask, options, message) => {
     await expect(ask(job, options)).rejects.toMatchObject({
       name: 'UsageError',
       message: expect.stringMatching(message),

@@ -1,3 +1,4 @@
+import { deepStrictEqual } from 'node:assert';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { localQueryContext } from '../../lib/query/context.js';
@@ -9,17 +10,8 @@ import { retention } from '../../lib/query/retention.js';
 import { deserialize, intersection, jaccard } from '../../lib/sketches/index.js';
 import { duckDb, jobOver, runHere } from '../pipeline/support.js';
 import { seededRandom } from '../support/random.js';
-import {
-  cellsOf,
-  filesOf,
-  JOB_FIELDS,
-  loadEvents,
-  RANGE,
-  ROLLUPS,
-  randomEvents,
-  randomQuery,
-  sqlCells,
-} from './events.js';
+import { filesOf, JOB_FIELDS, loadEvents, RANGE, ROLLUPS, randomEvents, randomQuery } from './events.js';
+import { cellsOf, sqlCells } from './support.js';
 
 async function storeEvents(events, fields, table?) {
   const job = jobOver(filesOf(events), { input: { path: 'in/{date}.jsonl' }, ...JOB_FIELDS, ...fields });
@@ -41,9 +33,10 @@ describe('while sketches are exact', () => {
     const counts = { known: 0, withheld: 0, mixed: 0 };
     for (let trial = 0; trial < 70; trial++) {
       const { options, sql } = randomQuery(random);
-      for (const job of Object.values(jobs)) {
-        const expected = await sqlCells(duckDb, sql('few', job === jobs.rolledUp));
-        const { columns, rows, warnings } = await query(job, options);
+      const plain = await sqlCells(duckDb, sql('few'));
+      const rolledUp = sql('few', true) === sql('few') ? plain : await sqlCells(duckDb, sql('few', true));
+      for (const [store, expected] of Object.entries({ plain, rolledUp })) {
+        const { columns, rows, warnings } = await query(jobs[store], options);
         const names = columns.filter(({ kind }) => kind !== 'bound').map(({ name }) => name);
         expect(cellsOf(rows, names), JSON.stringify(options)).toEqual(expected);
         expect(rows.filter((row) => row.users_lower !== row.users || row.users_upper !== row.users)).toEqual([]);
@@ -68,12 +61,15 @@ describe('while sketches are exact', () => {
     }
   });
 
-  it.each([answerGrowth, answerFrequency])('so does a question that follows single ids (%#)', async (ask) => {
-    const [roomy, options] = [localQueryContext(jobs.plain), { by: ['token', 'week', 'country'] }];
-    const { rows, explanation } = await ask({ ...roomy, groupBytes: 275_000 }, options);
-    expect(explanation.passes).toBeGreaterThan(2);
-    expect(rows).toEqual((await ask(roomy, options)).rows);
-  });
+  it.each([answerGrowth, answerFrequency])(
+    '%o, which follows single ids, gives the same answer a share at a time',
+    async (ask) => {
+      const [roomy, options] = [localQueryContext(jobs.plain), { by: ['token', 'week', 'country'] }];
+      const { rows, explanation } = await ask({ ...roomy, groupBytes: 275_000 }, options);
+      expect(explanation.passes).toBeGreaterThan(2);
+      expect(rows).toEqual((await ask(roomy, options)).rows);
+    },
+  );
 
   it('top keeps the largest rows of the first metric, and breaks ties by key', async () => {
     const { rows } = await query(jobs.rolledUp, { by: ['day', 'country'], metrics: ['buyers', 'users'], top: 9 });
@@ -144,7 +140,8 @@ describe('once sketches sample', () => {
       const { options, sql } = randomQuery(random);
       options.metrics ??= ['users', 'buyers', 'visitors'];
       const { rows } = await query(jobs.rolledUp, { ...options, sketches: true });
-      if (trial % 4 === 0) expect((await query(jobs.plain, { ...options, sketches: true })).rows).toEqual(rows);
+      // Node compares bytes natively, where toEqual takes them one at a time.
+      if (trial % 4 === 0) deepStrictEqual((await query(jobs.plain, { ...options, sketches: true })).rows, rows);
       const truths = await sqlCells(duckDb, sql('many'));
       expect(rows).toHaveLength(truths.length);
       for (const [index, row] of rows.entries()) {

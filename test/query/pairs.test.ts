@@ -1,8 +1,12 @@
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { overlap } from '../../lib/query/overlap.js';
 import { visitPairs } from '../../lib/query/pairs/pairs.js';
 import { Segments } from '../../lib/query/pairs/segments.js';
 import { difference, intersection, theta } from '../../lib/sketches/index.js';
+import { jobOver, manifestOf, parquetRows, runHere } from '../pipeline/support.js';
 import { seededRandom } from '../support/random.js';
+import { cellsOf } from './support.js';
 
 describe('inverting hashes', () => {
   it('finds what intersecting each pair finds, across many slices and among sketches of all sizes', () => {
@@ -25,5 +29,27 @@ describe('inverting hashes', () => {
       }),
     );
     expect(found).toEqual(expected.filter(([, , shared]) => shared > 0));
+  });
+});
+
+describe("a run's stored overlaps", () => {
+  it('hold, for each day, the rows that overlap gives for it', async () => {
+    const rows = ['01,a,x y', '01,b,y z', '01,c,x y z', '02,a,x', '02,a,z', '03,a,x'].map((row) => `2026-03-${row}\n`);
+    const job = jobOver(
+      { 'a.csv': `ts,user,tags\n${rows.join('')}` },
+      {
+        time: { column: 'ts' },
+        dimensions: [{ name: 'tag', column: 'tags', split: ' ' }],
+        overlaps: [{ metric: 'users', by: 'tag' }],
+      },
+    );
+    await runHere(job);
+    const expected = [];
+    for (const day of ['2026-03-01', '2026-03-02', '2026-03-03']) {
+      expected.push(...(await overlap(job, { by: 'tag', from: day, to: day })).rows.map((row) => ({ day, ...row })));
+    }
+    const [{ files }] = (await manifestOf(job)).overlaps;
+    expect(cellsOf(expected, ['a', 'b', 'users']).join(' ')).toBe('x,y,2 x,z,1 y,z,2 x,z,1');
+    expect(await parquetRows(files.map(({ path }) => join(job.store, path)))).toEqual(expected);
   });
 });

@@ -1,15 +1,13 @@
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { DataError } from '../../lib/common/errors.js';
 import { localQueryContext } from '../../lib/query/context.js';
-import { answerOverlap, overlap } from '../../lib/query/overlap.js';
+import { answerOverlap } from '../../lib/query/overlap.js';
 import { answerQuery, query } from '../../lib/query/query.js';
 import { createStorage } from '../../lib/storage/index.js';
-import { grainFiles, jobOver, manifestOf, parquetRows, runHere, USERS } from '../pipeline/support.js';
+import { grainFiles, jobOver, manifestOf, runHere, USERS } from '../pipeline/support.js';
 import { tempFolder } from '../support/folders.js';
-import { cellsOf } from './events.js';
-import { datedStore, usersFrom } from './support.js';
+import { cellsOf, datedStore, usersFrom } from './support.js';
 
 describe('a query over 100,000 stored keys', () => {
   const store = datedStore({
@@ -119,51 +117,5 @@ describe('what is cached', () => {
       await store.add('2026-03-01', usersFrom(0, users));
       expect((await query(store.job)).rows).toMatchObject([{ users }]);
     }
-  });
-});
-
-describe('counts and sums', () => {
-  const metrics = { hits: { type: 'count' }, total: { type: 'sum', column: 'n' }, most: { type: 'max', column: 'n' } };
-  const files = { 'a.csv': 'url,n\n/red/shoes,0.1\n/red,9007199254740993\n/blue/shoes,0.2\n' };
-  const dimensions = [{ name: 'token', column: 'url', split: 'words' }];
-  const [job, rolledUp] = [[], [[]]].map((rollups) => jobOver(files, { dimensions, metrics, rollups }));
-  beforeAll(() => Promise.all([runHere(job), runHere(rolledUp)]));
-
-  it('are null, with a warning, where an event would count once for each of its values', async () => {
-    expect(await query(job, { where: "token in ('shoes', 'blue')" })).toMatchObject({
-      rows: [{ hits: null, total: null, most: 0.2 }],
-      warnings: [expect.stringContaining('several values of "token"'), expect.stringContaining('"total" is null')],
-    });
-  });
-
-  it('are exact for one value, and from a roll-up, as text where a double would lose digits', async () => {
-    expect((await query(job, { where: "token = 'shoes'" })).rows).toEqual([{ hits: 2, total: 0.3, most: 0.2 }]);
-    expect((await query(rolledUp)).rows).toEqual([{ hits: 3, total: '9007199254740993.3', most: '9007199254740993' }]);
-  });
-
-  it('are 0 when nothing matches', async () => {
-    expect((await query(job, { where: "token = 'none'" })).rows).toEqual([{ hits: 0, total: 0, most: null }]);
-  });
-});
-
-describe("a run's stored overlaps", () => {
-  it('hold, for each day, the rows that overlap gives for it', async () => {
-    const rows = ['01,a,x y', '01,b,y z', '01,c,x y z', '02,a,x', '02,a,z', '03,a,x'].map((row) => `2026-03-${row}\n`);
-    const job = jobOver(
-      { 'a.csv': `ts,user,tags\n${rows.join('')}` },
-      {
-        time: { column: 'ts' },
-        dimensions: [{ name: 'tag', column: 'tags', split: ' ' }],
-        overlaps: [{ metric: 'users', by: 'tag' }],
-      },
-    );
-    await runHere(job);
-    const expected = [];
-    for (const day of ['2026-03-01', '2026-03-02', '2026-03-03']) {
-      expected.push(...(await overlap(job, { by: 'tag', from: day, to: day })).rows.map((row) => ({ day, ...row })));
-    }
-    const [{ files }] = (await manifestOf(job)).overlaps;
-    expect(cellsOf(expected, ['a', 'b', 'users']).join(' ')).toBe('x,y,2 x,z,1 y,z,2 x,z,1');
-    expect(await parquetRows(files.map(({ path }) => join(job.store, path)))).toEqual(expected);
   });
 });

@@ -2,8 +2,9 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { UsageError } from '../../lib/common/errors.js';
 import { overlap } from '../../lib/query/overlap.js';
 import { query } from '../../lib/query/query.js';
-import { deserialize } from '../../lib/sketches/index.js';
-import { datedStore, usersFrom } from './support.js';
+import { retention } from '../../lib/query/retention.js';
+import { deserialize, difference, intersection, intersectionEstimate, jaccard } from '../../lib/sketches/index.js';
+import { datedStore, ONE, TWO, users, usersFrom } from './support.js';
 
 const metrics = {
   users: { type: 'theta', column: 'user', lgK: 10 },
@@ -28,8 +29,8 @@ describe('a set expression', () => {
     ['y - (x - z)', 5],
     ['x - y | z', 6],
     ['x & y & z', 1],
-  ])('%s binds & first, then goes from left to right', async (expr, users) => {
-    expect((await ask(expr, 'users')).rows).toEqual([{ users, users_lower: users, users_upper: users }]);
+  ])('%s binds & first, then goes from left to right', async (expr, count) => {
+    expect((await ask(expr, 'users')).rows).toEqual([{ users: count, users_lower: count, users_upper: count }]);
   });
 
   it.each(['users', 'visitors'])('gives exactly 0 %s beside a filter that matches nothing', async (name) => {
@@ -66,6 +67,69 @@ describe('a set expression', () => {
     const { columns, warnings } = await ask('x - y');
     expect(columns.filter(({ kind }) => kind !== 'bound').map(({ name }) => name)).toEqual(['users', 'numbers']);
     expect(warnings).toEqual([expect.stringContaining('"visitors" is left out')]);
+  });
+});
+
+describe('a set operation', () => {
+  const DAY_SETS = [ONE, TWO].map((day, index) => ({ name: 'ab'[index], where: `day = '${day}'` }));
+  const figures = (row) => [row.users_lower, row.users, row.users_upper];
+
+  it.each(['theta', 'hll', 'pg-hll'])('on %s stays within what is exact of its operands', async (type) => {
+    const store = datedStore({ dimensions: ['group'], ...users({ type, lgK: 8 }) });
+    const small = Array.from({ length: 30 }, (_, group) => usersFrom(20 * group, 20 * group + 20, { group }).slice(1));
+    await store.add(ONE, [['user', 'group'], ...small.flat()]);
+    await store.add(TWO, usersFrom(0, 8000, { group: 'all' }));
+    const capped = [];
+    for (let group = 0; group < 30; group++) {
+      const where = `"group" in ('${group}', 'all')`;
+      const rows = [(await retention(store.job, { by: 'day', where })).rows[1]];
+      for (const expr of type === 'theta' ? ['a & b', 'a - b', '(a | a) & b', 'a - (a - b)'] : ['a & b']) {
+        rows.push(...(await query(store.job, { where, sets: DAY_SETS, expr })).rows);
+      }
+      if (type === 'theta') {
+        const pairs = (await overlap(store.job, { by: 'day', where })).rows;
+        for (const pair of pairs) expect(pair.jaccard).toBeLessThan(20 / 6000);
+        rows.push(...pairs);
+      }
+      for (const row of rows) expect([0, ...figures(row), 20]).toEqual([0, ...figures(row), 20].sort((a, b) => a - b));
+      capped.push(...rows.filter((row) => row.users_upper === 20));
+    }
+    expect(capped.length).toBeGreaterThan(10);
+  });
+
+  it('unites two exact sets into no fewer than the larger and no more than both', async () => {
+    const store = datedStore(users({ lgK: 6 }));
+    await store.add(ONE, usersFrom(0, 60));
+    await store.add(TWO, usersFrom(60, 70));
+    const [row] = (await query(store.job, { sets: DAY_SETS, expr: 'a | b' })).rows;
+    expect(row.users_lower).toBeGreaterThanOrEqual(60);
+    expect(row.users_upper).toBe(70);
+  });
+
+  it('keeps its limits in the library, until more ids are added', async () => {
+    const store = datedStore();
+    await store.add(ONE, usersFrom(0, 20));
+    await store.add(TWO, usersFrom(0, 100_000));
+    const { rows } = await query(store.job, { by: ['day'], sketches: true });
+    const [few, many] = rows.map((row) => deserialize(row.users_sketch));
+    expect(intersectionEstimate(few, many).upper).toBe(20);
+    expect(difference(few, many).estimate().upper).toBe(20);
+    expect(jaccard(few, many).upper).toBeLessThan(20 / 95_000);
+    const grown = intersection([few, many]).updateAll(Array.from({ length: 5000 }, (_, id) => `new${id}`));
+    expect(grown.estimate().estimate).toBeGreaterThan(4000);
+  });
+
+  it('is null where a set has events and no stored metric, and not where it has no events', async () => {
+    const store = datedStore({ dimensions: ['place'], metrics: { ...users().metrics, late: users().metrics.users } });
+    await store.add(ONE, usersFrom(0, 3, { place: 'x' }), users());
+    await store.add(TWO, usersFrom(0, 5, { place: 'x' }));
+    const cells = async (options, name = 'late') => (await query(store.job, options)).rows.map((row) => row[name]);
+    const sets = ['x', 'y'].map((name) => ({ name, where: `place = '${name}'` }));
+    expect(await cells({ sets, expr: 'x - y', by: ['day'] })).toEqual([null, 5]);
+    expect(await cells({ sets, expr: 'x - y', by: ['day'], window: 2 })).toEqual([null, 5]);
+    expect(await cells({ sets: DAY_SETS, expr: 'b - a' })).toEqual([null]);
+    const own = ['users', 'late'].map((metric) => ({ name: metric, metric }));
+    expect(await cells({ sets: own, expr: 'users - late', by: ['day'] }, 'users')).toEqual([null, 0]);
   });
 });
 

@@ -7,44 +7,9 @@ import { overlap } from '../../lib/query/overlap.js';
 import { query } from '../../lib/query/query.js';
 import { retention } from '../../lib/query/retention.js';
 import { csv, jobOver, runHere } from '../pipeline/support.js';
-import { datedStore, usersFrom } from './support.js';
+import { containing, datedStore, ONE, THREE, TWO, usersFrom, warningsOf } from './support.js';
 
-const [ONE, TWO, THREE] = ['2026-03-01', '2026-03-02', '2026-03-03'];
-const warningsOf = async (job, options?) => (await query(job, options)).warnings;
-const containing = (...texts) => texts.map((text) => expect.stringContaining(text));
 const eventsAt = (times) => [['user', 'ts'], ...times.map((time, user) => [user, time])];
-
-describe('settings that choose rows', () => {
-  const rows = (day) => usersFrom(0, 3, { bot: 1, ts: `${day} 10:00`, seen: `${day} 11:00` });
-  const where = (text) => ({ input: { path: 'in/{date}.csv', where: text } });
-
-  it.each([
-    [where('bot = 1'), `input.where changed: no value for ${ONE}; "bot = 1" for ${TWO}.`],
-    [where('bot = 0'), `input.where changed: no value for ${ONE}; "bot = 0" for ${TWO}.`],
-    [{ time: { column: 'seen' } }, `time.column changed: "ts" for ${ONE}; "seen" for ${TWO}.`],
-    [{ time: undefined }, `time.column changed: "ts" for ${ONE}; no value for ${TWO}.`],
-    [{ time: { column: 'ts', format: '%Y-%m-%d %H:%M' } }, 'time.format changed'],
-  ])('earn a warning when they become %j, between days or only in the job', async (edit, warning) => {
-    const store = datedStore({ time: { column: 'ts' } });
-    await store.add(ONE, rows(ONE));
-    await store.add(TWO, rows(TWO), edit);
-    const edited = store.jobWith(edit);
-    expect(await warningsOf(edited)).toEqual(containing(warning));
-    expect((await retention(edited, { by: 'day' })).warnings).toEqual(containing(warning));
-    expect((await overlap(edited, { by: 'day' })).warnings).toEqual(containing(warning));
-    expect(await warningsOf(edited, { from: TWO })).toEqual([]);
-    expect(await warningsOf(edited, { to: ONE })).toEqual(containing('in the job, but these days were stored with'));
-  });
-
-  it('earn none for another spelling, or from a dataset that does not state them', async () => {
-    const store = datedStore(where('bot = 1 and user >= 0'));
-    await store.add(ONE, rows(ONE));
-    await store.add(TWO, rows(TWO), where('("bot"=1)  AND user>=0'));
-    expect(await warningsOf(store.job)).toEqual([]);
-    const { name, store: location, schema } = store.job;
-    expect(await warningsOf({ name, store: location, schema })).toEqual([]);
-  });
-});
 
 describe('a week or month', () => {
   const store = datedStore({ input: { path: 'in/{date}.csv', allowEmpty: true } });
