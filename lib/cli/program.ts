@@ -52,13 +52,13 @@ function applyAwsOptions({ profile, region, endpointUrl }: AwsOptions): void {
   if (endpointUrl) env.AWS_ENDPOINT_URL = endpointUrl;
 }
 
-/** The last of a repeated flag would win in silence. A flag that gathers a list may be repeated. */
+/** The last of a repeated flag would win in silence. A flag that gathers its values may be repeated. */
 function refuseRepeats(command: Command): void {
   for (const option of command.options) {
     let earlier: unknown;
     command.on(`option:${option.name()}`, () => {
       const value: unknown = command.getOptionValue(option.attributeName());
-      if (earlier !== undefined && earlier !== value && !Array.isArray(value)) {
+      if (earlier !== undefined && earlier !== value && typeof value !== 'object') {
         const both = `${quote(String(earlier))} and ${quote(String(value))}`;
         const advice = option.long === '--where' ? 'Join the filters with "and".' : 'It takes one value.';
         throw new UsageError(`${option.long} is given twice, as ${both}. ${advice}`);

@@ -99,6 +99,14 @@ describe('count', () => {
     expect(first).toMatchObject({ ts: '2026-03-01', country: 'DE', uniques: 2 });
   });
 
+  test('takes --derive once for each column', async () => {
+    const derived = ['--derive', 'id=upper(user)', '--derive', 'land=lower(country)'];
+    expect(await sketchtreeJson(['count', ...derived, '--id', 'id', '--by', 'land'], { input: EVENTS })).toMatchObject([
+      { land: 'de', uniques: 2 },
+      { land: 'fr', uniques: 1 },
+    ]);
+  });
+
   test('takes \\t for a tab', async () => {
     const rows = await sketchtreeJson(['count', '--id', 'a,b', '--separator', '\\t'], { input: 'a,b\tc\n1,2\t3\n' });
     expect(rows).toMatchObject([{ uniques: 1 }]);
