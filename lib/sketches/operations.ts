@@ -24,9 +24,8 @@ function holdsIds(sketch: Sketch): boolean {
 function agreed<Name extends 'type' | 'seed' | 'idType'>(all: SketchSettings[], name: Name): SketchSettings[Name] {
   const values = [...new Set(all.map((settings) => settings[name]))].filter((value) => value !== undefined);
   if (values.length < 2) return values[0] as SketchSettings[Name];
-  throw new DataError(
-    `Sketches of ${name} ${values.join(' and ')} cannot be combined: they hash the same id differently.`,
-  );
+  const reason = name === 'type' ? 'each keeps something else of an id' : 'they hash the same id differently';
+  throw new DataError(`Sketches of ${name} ${values.join(' and ')} cannot be combined: ${reason}.`);
 }
 
 /** The settings of a result: the smallest sizes among the sketches. An empty one has no say in them. */

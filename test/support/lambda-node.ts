@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 /** That of the functions' runtime. */
-export const LAMBDA_NODE_MAJOR = 24;
+const LAMBDA_NODE_MAJOR = 24;
 
 const ENVIRONMENT = fileURLToPath(new URL(`../../.cache/node-${LAMBDA_NODE_MAJOR}`, import.meta.url));
 const INSTALLERS = ['micromamba', 'mamba', 'conda'];

@@ -60,7 +60,7 @@ function serveObject({ method, headers }, response, object, refuse) {
  * are `{ body or size, storageClass, tier, restoring }` by `bucket/key`, and `buckets` are `{ region, requesterPays }`.
  */
 export async function startSmallS3(initial, buckets = {}) {
-  const state = { objects: new Map(Object.entries(initial)), requests: [], sockets: 0, mostSockets: 0 };
+  const state = { objects: new Map(Object.entries(initial)), requests: [] };
   const { objects } = state;
   const server = createServer(async (request, response) => {
     const { method, headers } = request;
@@ -94,10 +94,6 @@ export async function startSmallS3(initial, buckets = {}) {
       objects.set(path, { body });
       response.end();
     }
-  });
-  server.on('connection', (socket) => {
-    state.mostSockets = Math.max(state.mostSockets, ++state.sockets);
-    socket.on('close', () => state.sockets--);
   });
   await once(server.listen({ port: 0, host: '127.0.0.1', backlog: 4096 }), 'listening');
   vi.stubEnv('AWS_ENDPOINT_URL', `http://127.0.0.1:${server.address().port}`);

@@ -6,8 +6,18 @@ import { library, median } from '../../measure.js';
 import { atMost, duration } from '../../report.js';
 import type { Report } from '../../section.js';
 
-/** Each is asked once, from one of the commonest words to a rare one. */
-const KEYWORDS = ['tent731', 'laptop12', 'phone3', 'garden150', 'books48', 'shoes900', 'toys1500', 'music7', 'bike333'];
+/** Each is asked once, from the commonest word to a rare one. */
+const KEYWORDS = [
+  'tent731',
+  'laptop12',
+  'laptop0',
+  'garden150',
+  'books48',
+  'shoes900',
+  'toys1500',
+  'music7',
+  'bike333',
+];
 /** Of the words that complete them, there are from 10,000 down to a few. */
 const BEGINNINGS = ['t', 'o', 'la', 'pho', 'tent7', 'laptop12'];
 const TARGET_MILLISECONDS = 300;

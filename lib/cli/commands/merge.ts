@@ -6,7 +6,9 @@ import { type OutputFormat, printTable } from '../output/print.js';
 export function mergeCommand(): Command {
   return new Command('merge')
     .summary('combine serialised sketches from any system')
-    .description('Combine Theta, HLL or pg-hll sketches, one a file, in binary, base64 or hex. "-" is standard input.')
+    .description(
+      'Combine Theta, Tuple, HLL or pg-hll sketches, one a file, in binary, base64 or hex. "-" is standard input.',
+    )
     .argument('<files...>', 'the sketches, on disk or in S3')
     .option('--intersect', 'count the ids that are in all of them, not in any')
     .addOption(integerOption('--lg-k <n>', 'fold the sketches down to this size first'))

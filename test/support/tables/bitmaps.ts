@@ -10,7 +10,7 @@ function containerOf(positions) {
 }
 
 /** A deletion vector of sorted positions. */
-export function bitmapOf(positions) {
+function bitmapOf(positions) {
   const keys = [...new Set(positions.map((position) => position >> 16))];
   const containers = keys.map((key) => positions.filter((position) => position >> 16 === key));
   return Buffer.concat([

@@ -65,7 +65,7 @@ const entrySchema = (spec) =>
   ]);
 
 /** A bound: a number is an int, and a bigint a long. */
-export function boundOf(value) {
+function boundOf(value) {
   if (typeof value === 'string' || Buffer.isBuffer(value)) return Buffer.from(value);
   return Buffer.from((typeof value === 'bigint' ? new BigInt64Array([value]) : new Int32Array([value])).buffer);
 }
