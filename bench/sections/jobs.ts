@@ -28,7 +28,7 @@ const users = { type: 'theta', column: 'user_id', lgK: LG_K } as const;
 const TARGETS = [2.5, 5];
 const SEGMENTS = 2000;
 
-const WORD_JOBS: WordJob[] = [
+export const WORD_JOBS: WordJob[] = [
   {
     label: "Theta by country and the URL's words",
     fields: { dimensions: ['country', token], metrics: { users } },

@@ -4,11 +4,13 @@ import { join } from 'node:path';
 import { parseJob } from '../../lib/job/job.js';
 import type { BatchSummary } from '../../lib/pipeline/tasks/steps.js';
 import { createStorage } from '../../lib/storage/index.js';
+import type { DataFile } from '../data/files.js';
 import { alternate } from '../measure.js';
 import { atLeast, atMost, duration, figure, size, times } from '../report.js';
 import type { Bench, Report } from '../section.js';
 import { FUNCTION_BYTES, runTaskByTask } from '../tasks.js';
 import { checkRun, jobFile, timeRun, type Workload, warmCache } from '../workload.js';
+import { WORD_JOBS } from './jobs.js';
 
 const COPIES = 10;
 const LEAST_TWO_WORKER_GAIN = 1.7;
@@ -18,6 +20,8 @@ const MOST_TASK_MEGABYTES = 512;
 
 interface Load extends Workload {
   rows: number;
+  /** The exact counts, and their keys beside the day and `country`, for a job that has fields of its own. */
+  answer?: { exact: DataFile; by: string };
 }
 
 /** The usual file, and folders of links to it, which take no room on the disk or in its cache. */
@@ -32,8 +36,8 @@ async function loads(bench: Bench): Promise<Record<'usual' | 'large' | 'half', L
   return { usual: { input, by: 'device', rows: bench.rows }, large: linked(COPIES), half: linked(COPIES / 2) };
 }
 
-async function check(bench: Bench, summary: BatchSummary, { rows, by }: Load): Promise<void> {
-  await checkRun(summary, rows, await bench.data(`exact-by-${by}.parquet`), by);
+async function check(bench: Bench, summary: BatchSummary, { rows, by, answer }: Load): Promise<void> {
+  await checkRun(summary, rows, await bench.data(answer?.exact ?? `exact-by-${by}.parquet`), answer?.by ?? by);
 }
 
 export async function workers(bench: Bench): Promise<Report[]> {
@@ -86,11 +90,9 @@ async function peaks(bench: Bench, load: Load): Promise<{ cells: string[]; most:
 
 export async function memory(bench: Bench): Promise<Report[]> {
   const { usual, large } = await loads(bench);
-  const [few, long, many] = [
-    await peaks(bench, usual),
-    await peaks(bench, large),
-    await peaks(bench, { ...usual, by: 'url' }),
-  ];
+  const [few, long] = [await peaks(bench, usual), await peaks(bench, large)];
+  const many = [await peaks(bench, { ...usual, by: 'url' })];
+  for (const job of WORD_JOBS) many.push(await peaks(bench, { ...usual, fields: job.fields, answer: job }));
   const growth = long.most / few.most;
   return [
     {
@@ -99,9 +101,10 @@ export async function memory(bench: Bench): Promise<Report[]> {
       rows: [
         [...few.cells, ''],
         [...long.cells, `${times(growth)} the first row: ${atMost(growth, MOST_MEMORY_GROWTH)}`],
-        [...many.cells, atMost(many.most / 1e6, MOST_TASK_MEGABYTES, ' MB')],
+        ...many.map(({ cells, most }) => [...cells, atMost(most / 1e6, MOST_TASK_MEGABYTES, ' MB')]),
       ],
       notes: [
+        'The rows with millions of keys are by url, and then the two jobs with words.',
         'The highest resident memory of the whole process, Node included. Each task runs in a process of its own, with ' +
           `the deployed split size and the budget of a ${FUNCTION_BYTES / 2 ** 20} MB function.`,
       ],

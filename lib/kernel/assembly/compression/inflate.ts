@@ -24,7 +24,7 @@ enum Block {
 }
 
 /** For a step with no match: it takes no bits, and reaches back past the stores still under way. */
-const NO_DISTANCE: u32 = 1024 << VALUE_SHIFT;
+const NO_DISTANCE: u32 = 256 << VALUE_SHIFT;
 /** An entry of a table has four bytes. */
 const SCALE_BITS = 2;
 /** Copying this much for every step costs less than guessing wrongly how long its match is. */
