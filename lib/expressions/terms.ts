@@ -112,13 +112,6 @@ export class Terms {
     return operand.kind === 'number' ? constant(operand.value) : this.value(operand);
   }
 
-  /** A number that a function made, here or in a derived column, is read as a time only once it is plain text. */
-  #time(operand: Operand): Term {
-    const time = this.value(operand, ['time']);
-    const isOfInput = operand.kind === 'name' && operand.type === undefined;
-    return isOfInput ? time : apply(Op.Concat, [time, constant('')]);
-  }
-
   #truth(operand: Operand): Term {
     return typeOf(operand) === 'truth' ? this.value(operand) : apply(Op.ToTruth, [this.value(operand)]);
   }
@@ -158,8 +151,8 @@ export class Terms {
     const argumentOf = (argument: Operand, parameter: Parameter): Term[] => {
       if (parameter === 'condition' || (parameter === 'value' && call.type === 'truth')) return [this.#truth(argument)];
       if (parameter === 'value') return [this.value(argument, valueUses)];
-      if (parameter === 'time') return [this.#time(argument)];
-      return parameter === 'text' || parameter === 'number' ? [this.value(argument, [parameter])] : [];
+      const isRead = parameter === 'text' || parameter === 'number' || parameter === 'time';
+      return isRead ? [this.value(argument, [parameter])] : [];
     };
     const args = call.args.flatMap((argument, index) =>
       argumentOf(argument, parameterOf(definition, index, call.args.length)),

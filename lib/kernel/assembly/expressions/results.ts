@@ -4,6 +4,7 @@ import { ByteBuffer, copyShort } from '../memory/byte-buffer';
 import { allocate, release } from '../memory/heap';
 import { cellLength, cellPointer, textCell } from '../rows/cells';
 import { passLimit } from './host';
+import { movedTo } from './vectors';
 
 const CHUNK_BYTES: usize = 1 << 18;
 /** A chunk starts with the address of the one before it, and its own size. */
@@ -30,7 +31,7 @@ export class Chunks {
   copy(cell: u64): u64 {
     const to = this.take(cellLength(cell));
     copyShort(to, cellPointer(cell), cellLength(cell));
-    return ((cell >> 32) << 32) | <u64>to;
+    return movedTo(cell, to);
   }
 
   clear(): void {

@@ -1,6 +1,6 @@
 // A vector holds a cell for each row of a batch, and a selection lists the rows to work on. A vector whose address is
 // odd is a constant: the one cell just before that address stands for every row.
-import { BATCH_ROWS, CELL_BYTES } from '../../abi/cells';
+import { BATCH_ROWS, CELL_BYTES, CELL_KIND_SHIFT, CellKind } from '../../abi/cells';
 import { InnerKind, NODE_HEADER_BYTES, Op, RowFlag, TABLE_HEADER_BYTES } from '../../abi/expressions';
 import { ByteBuffer } from '../memory/byte-buffer';
 import { allocate } from '../memory/heap';
@@ -19,7 +19,7 @@ export class Node {
   }
 }
 
-const KIND_SHIFT: u64 = 60;
+const KIND_SHIFT: u64 = 32 + CELL_KIND_SHIFT;
 export const EMPTY_CELL: u64 = (<u64>InnerKind.Empty) << KIND_SHIFT;
 /** What a function returns for a value that does not fit. It becomes null, and flags the row. */
 export const MISFIT: u64 = ((<u64>InnerKind.Flag) << KIND_SHIFT) | <u64>RowFlag.Misfit;
@@ -109,7 +109,7 @@ export function setResult(vector: usize, row: usize, result: u64): void {
 }
 
 // @inline
-export function isFlag(cell: u64): bool {
+function isFlag(cell: u64): bool {
   return hasKind(cell, InnerKind.Flag);
 }
 
@@ -121,6 +121,18 @@ export function hasKind(cell: u64, kind: InnerKind): bool {
 // @inline
 export function withKind(cell: u64, kind: i32): u64 {
   return (cell & (((<u64>1) << KIND_SHIFT) - 1)) | ((<u64>kind) << KIND_SHIFT);
+}
+
+/** A cell of the same kind and length. */
+// @inline
+export function movedTo(cell: u64, pointer: usize): u64 {
+  return ((cell >> 32) << 32) | <u64>pointer;
+}
+
+/** For the readers of values, which take any kind but Text for binary. */
+// @inline
+export function asPlainText(cell: u64): u64 {
+  return hasKind(cell, InnerKind.Number) ? withKind(cell, CellKind.Text) : cell;
 }
 
 /** Null, which the literal `''` is not. */

@@ -42,7 +42,8 @@ import {
 /** More than any caller looks at: an amount has 36 digits and one to round by. */
 const KEPT_DIGITS = 40;
 const DIGITS = memory.data(KEPT_DIGITS);
-const GROUP_DIGITS = 3;
+/** Digits after a mark that could also be a thousands separator. */
+export const GROUP_DIGITS = 3;
 /** Spreadsheets show a number of 12 digits or more as six digits and an exponent, and save what they show. */
 const SHORTENED_FROM_DIGITS = 12;
 const SHORTENED_TO_DIGITS = 6;

@@ -6,12 +6,12 @@ import { DAY_SECONDS, FIRST_SECOND, HOUR_SECONDS, lastClock, noteClock, weekdayO
 import { readDay, swapTimeFormat } from '../../values/time/day';
 import { argumentOf } from '../evaluate';
 import { writeSmall } from '../numbers/small';
-import { cellOf, lendVector, MISFIT, Node, rowAt, setResult, setRow } from '../vectors';
+import { asPlainText, cellOf, lendVector, MISFIT, Node, rowAt, setResult, setRow } from '../vectors';
 
 function partOf(time: u64, isHour: bool): u64 {
   if (isNull(time)) return NULL_CELL;
   noteClock(0);
-  const day = readDay(time);
+  const day = readDay(asPlainText(time));
   if (day < MIN_DAY) return day === ValueFault.Missing ? NULL_CELL : MISFIT;
   if (!isHour) return writeSmall(weekdayOf(day) + 1);
   return writeSmall(<u32>(<u64>(lastClock - FIRST_SECOND) % DAY_SECONDS) / HOUR_SECONDS);

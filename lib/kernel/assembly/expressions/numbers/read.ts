@@ -7,6 +7,7 @@ import { isDigit, LOWER_E, lowerCase, MINUS, PLUS, POINT, ZERO } from '../../val
 import {
   decimalMark,
   digitAt,
+  GROUP_DIGITS,
   isNegative,
   readDecimal,
   showsComma,
@@ -15,7 +16,7 @@ import {
 } from '../../values/decimal';
 import { characterAt, isAnySpace, nextCharacter } from '../characters';
 import { cellEnd, hasKind, MISFIT, UNDECIDABLE } from '../vectors';
-import { GROUP_DIGITS, isBinary, placesOf, readSmall, smallPlaces, smallValue, writeSmall } from './small';
+import { isBinary, placesOf, readSmall, smallPlaces, smallValue, writeSmall } from './small';
 import { first, WIDE_DIGITS, Wide } from './wide';
 
 /** What a reader returns in place of a null or a flag. */

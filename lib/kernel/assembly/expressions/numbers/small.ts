@@ -6,15 +6,13 @@ import { writeSign, writeUnsigned } from '../../parquet/digits';
 import { cellKind, cellLength, cellPointer } from '../../rows/cells';
 import { byteAt } from '../../scan/bytes';
 import { MINUS, POINT, ZERO } from '../../values/characters';
-import { decimalMark } from '../../values/decimal';
+import { decimalMark, GROUP_DIGITS } from '../../values/decimal';
 import { countDigits, digitsValue, powerOfTen, shortValue } from '../../values/digits';
 import { endText, results } from '../results';
-import { hasKind, withKind } from '../vectors';
+import { asPlainText, hasKind, withKind } from '../vectors';
 
 export const SMALL_DIGITS = 18;
 export const SMALL_LIMIT: f64 = 1e18;
-/** Digits after a mark that could also be a thousands separator. */
-export const GROUP_DIGITS = 3;
 const SMALL_TEXT_BYTES: usize = 48;
 
 /** The last number read. */
@@ -45,7 +43,7 @@ export function placesOf(cell: u64): i32 {
 // @inline
 export function shortInteger(cell: u64): i64 {
   // Any other kind of cell looks too long, and so does a null once 1 is taken from it.
-  const length = <u32>((hasKind(cell, InnerKind.Number) ? withKind(cell, CellKind.Text) : cell) >> 32);
+  const length = <u32>(asPlainText(cell) >> 32);
   if (length - 1 >= 8) return -1;
   const digits = (load<u64>(cellPointer(cell)) ^ 0x3030303030303030) << (<u64>(64 - 8 * length));
   if (((digits | (digits + 0x7676767676767676)) & 0x8080808080808080) !== 0) return -1;
