@@ -93,6 +93,15 @@ describe('a derived column', () => {
     expect(answer.sort()).toEqual(['1.125 1.125 9', '125 125 1000', 'null null 1.125']);
   });
 
+  test.each([
+    ['excel', ['46099', '46099.08333', '46099.5', '46099.708333333328', '46099.9999999']],
+    ['epoch-days', ['-1', '-0.91667', '20530.5', '20530.708333333328', '-0.0000001']],
+  ])('tells the hour from the fraction of a day in %s', async (format, times) => {
+    const files = { 'a.csv': `user,ts\n${times.map((time, row) => `${row},${time}\n`).join('')}` };
+    const fields = { derive: { hour: 'hour(ts)' }, time: { column: 'ts', format }, dimensions: ['user', 'hour'] };
+    expect((await run(files, fields)).answer).toEqual(['0 0 1', '1 2 1', '2 12 1', '3 17 1', '4 23 1']);
+  });
+
   test('counts misfits only in rows that the filter keeps', async () => {
     const files = { 'a.csv': 'user,n\na,1\nb,x\nc,0\nskip,x\n' };
     const fields = { derive: { r: '1 / n' }, input: { where: "user != 'skip'" }, dimensions: ['r'] };

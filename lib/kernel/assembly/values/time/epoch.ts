@@ -6,6 +6,7 @@
 import { DecimalMark, TimeUnit, ValueFault } from '../../../abi/values';
 import { ZERO } from '../characters';
 import {
+  digitAt,
   isNegative,
   leadingValue,
   readDecimal,
@@ -23,6 +24,9 @@ const DIGITS_PER_UNIT = 3;
 const FEWEST_SECOND_DIGITS = 9;
 /** More whole seconds or days than the calendar holds, and few enough to multiply safely. */
 const MOST_DIGITS = 13;
+/** This many places of a day tell its second. */
+const DAY_PLACES = 6;
+const DAY_PARTS: u64 = 1_000_000;
 const SPREADSHEET_DAY_OF_1970 = 25569;
 /** Spreadsheets count a 29 February 1900 that never was, so they disagree about the days before this one. */
 const FIRST_SPREADSHEET_DAY = 61;
@@ -71,6 +75,15 @@ function floorOfLeading(digits: i32): i64 {
   return isNegative ? -magnitude - <i64>(significantDigits > max(digits, 0)) : magnitude;
 }
 
+/** Of the last number read, as days. To the nearest second of that day, since 02:00 is written as .08333. */
+function secondOfDay(): i32 {
+  if (significantDigits <= max(wholeDigits, 0)) return 0;
+  let fraction: u64 = 0;
+  for (let place = 0; place < DAY_PLACES; place++) fraction = fraction * 10 + digitAt(wholeDigits + place);
+  if (isNegative) fraction = DAY_PARTS - fraction;
+  return min(<i32>((fraction * DAY_SECONDS + DAY_PARTS / 2) / DAY_PARTS), DAY_SECONDS - 1);
+}
+
 /** The day of a number of `unit`s, or a ValueFault: NotANumber if it is no number at all. */
 export function readEpoch(pointer: usize, length: i32, unit: TimeUnit): i32 {
   if (readDecimal(pointer, length, DecimalMark.LikelyPoint, false) !== 0) return ValueFault.NotANumber;
@@ -83,7 +96,7 @@ export function readEpoch(pointer: usize, length: i32, unit: TimeUnit): i32 {
   if (digits > MOST_DIGITS) return ValueFault.ImpossibleTime;
   const count = floorOfLeading(digits);
   if (unit < TimeUnit.Days) return dayOfInstant(count);
-  if (unit === TimeUnit.Days) return dayOfSeconds(count * DAY_SECONDS);
-  if (count < FIRST_SPREADSHEET_DAY) return ValueFault.ImpossibleTime;
-  return dayOfSeconds((count - SPREADSHEET_DAY_OF_1970) * DAY_SECONDS);
+  if (unit === TimeUnit.SpreadsheetDays && count < FIRST_SPREADSHEET_DAY) return ValueFault.ImpossibleTime;
+  const day = unit === TimeUnit.Days ? count : count - SPREADSHEET_DAY_OF_1970;
+  return dayOfSeconds(day * DAY_SECONDS + secondOfDay());
 }
