@@ -59,7 +59,12 @@ export class RowExpressions {
     this.#made = columns.made.map((reading) => {
       const truths = reading.where === undefined ? 0 : (this.#conditions.get(reading.where)?.out ?? 0);
       const values = reading.name === undefined ? truths : vectorOf(reading.name);
-      return [values, truths, reading.use === 'number', this.#column(columns.indexOf(reading))];
+      const index = columns.indexOf(reading);
+      // A number is respelt in the file's decimal mark, which anything that reads it as text must not see.
+      const isNumeric = columns.readings.every(
+        (other) => other.use === 'number' || other.use === 'long' || columns.indexOf(other) !== index,
+      );
+      return [values, truths, isNumeric, this.#column(index)];
     });
   }
 

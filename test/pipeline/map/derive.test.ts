@@ -93,6 +93,31 @@ describe('a derived column', () => {
     expect(answer.sort()).toEqual(['1.125 1.125 9', '125 125 1000', 'null null 1.125']);
   });
 
+  test.each(['1.000', '12.0', '1.125', '-0.0', '1.5e3', '1.125e3', '25e-1', '1.12', '1234.500'])(
+    'sums the JSON number %s in a file of decimal commas',
+    async (number) => {
+      const derive = { n: "json_extract_scalar(list, '$[0]')" };
+      const fields = { input: { decimal: ',' }, derive, metrics: { total: { type: 'sum', column: 'n' } } };
+      expect((await run({ 'a.csv': `user;list\na;[${number}]\n` }, fields)).answer).toEqual([String(Number(number))]);
+    },
+  );
+
+  test('that is a fraction is no integer id, in a file of decimal commas too', async () => {
+    const metrics = { ids: { type: 'theta', column: 'id', idType: 'long' } };
+    const fields = { input: { decimal: ',', maxBadRows: 1 }, derive: { id: 'n / 1000' }, metrics };
+    expect(await run({ 'a.csv': 'user;n\na;1234\nb;2000\n' }, fields)).toMatchObject({ countedRows: 1, answer: ['1'] });
+  });
+
+  test('keeps its point as a text id, when it is an integer id too', async () => {
+    const metrics = { longs: { type: 'theta', column: 'id', idType: 'long' }, texts: { type: 'theta', column: 'id' } };
+    const fields = {
+      input: { decimal: ',' },
+      derive: { id: "coalesce(json_extract_scalar(list, '$[0]'), n)" },
+      metrics,
+    };
+    expect((await run({ 'a.csv': 'n;list\n;[2.0]\n2,0;\n' }, fields)).answer).toEqual(['1 2']);
+  });
+
   test.each([
     ['excel', ['46099', '46099.08333', '46099.5', '46099.708333333328', '46099.9999999']],
     ['epoch-days', ['-1', '-0.91667', '20530.5', '20530.708333333328', '-0.0000001']],

@@ -3,20 +3,23 @@ import { RowFault } from '../../abi/aggregate';
 import { BATCH_ROWS, CELL_BYTES, CELL_KIND_SHIFT, CellKind } from '../../abi/cells';
 import { InnerKind, RowFlag, StepKind } from '../../abi/expressions';
 import { isGood, setFault } from '../aggregate/faults';
+import { copyShort } from '../memory/byte-buffer';
 import { VECTOR_BYTES } from '../memory/vectors';
-import { writeSign, writeUnsigned } from '../parquet/digits';
-import { cellKind, cellLength, isNull, listItem, makeCell, NULL_CELL, textCell } from '../rows/cells';
-import { LOWER_E, ZERO } from '../values/characters';
+import { cellKind, cellLength, cellPointer, isNull, listItem, makeCell, NULL_CELL, textCell } from '../rows/cells';
+import { find } from '../scan/bytes';
+import { COMMA, POINT, ZERO } from '../values/characters';
+import { GROUP_DIGITS } from '../values/decimal';
+import { countDigits } from '../values/digits';
 import { evaluateInto, useOperations } from './evaluate';
 import { ALL_ROWS, runOverItems, Step, vectorAt } from './lists';
 import { startMemos } from './memo';
-import { READ, readWide, startNumbers } from './numbers/read';
+import { startNumbers } from './numbers/read';
 import { isPointTheMark } from './numbers/small';
-import { first, WIDE_DIGITS } from './numbers/wide';
 import { operationOf } from './operations';
 import { endText, results } from './results';
 import {
   bindRows,
+  cellEnd,
   columnCell,
   hasKind,
   isTrue,
@@ -119,39 +122,42 @@ export function filterRows(truths: usize): void {
   selected = kept;
 }
 
-/** Where a point may group thousands, an exponent shows the reader of amounts that this one does not. */
-function withoutMark(number: u64): u64 {
-  if (readWide(number, first) !== READ || first.low >= 0) return number;
-  const start = results.take(2 * WIDE_DIGITS);
-  let end = writeSign(start, first.isNegative);
-  for (let power = first.top - 1; power >= first.low; power--) store<u8>(end++, ZERO + first.digitAt(power));
-  store<u8>(end++, LOWER_E);
-  return endText(start, writeUnsigned(writeSign(end, true), -first.low));
+/** For a file whose mark may be a comma, where a point could group thousands. So could a comma before three digits. */
+function withComma(number: u64): u64 {
+  const point = find(cellPointer(number), cellEnd(number), POINT);
+  if (point === cellEnd(number)) return number;
+  const places = <i32>(cellEnd(number) - point) - 1;
+  const start = results.take(cellLength(number) + 1);
+  let end = start + <usize>cellLength(number);
+  copyShort(start, cellPointer(number), cellLength(number));
+  store<u8>(start + (point - cellPointer(number)), COMMA);
+  if (places === GROUP_DIGITS && countDigits(point + 1, places) === places) store<u8>(end++, ZERO);
+  return endText(start, end);
 }
 
-function plainList(list: u64, isAmount: bool): u64 {
+function plainList(list: u64, isNumeric: bool): u64 {
   const items = results.take(<usize>cellLength(list) * CELL_BYTES);
   let hasValue = false;
   for (let index = 0; index < cellLength(list); index++) {
-    setCell(items, index, plainCell(listItem(list, index), isAmount));
+    setCell(items, index, plainCell(listItem(list, index), isNumeric));
     if (!isNull(listItem(list, index))) hasValue = true;
   }
   return hasValue ? makeCell(CellKind.List, items, cellLength(list)) : NULL_CELL;
 }
 
-function plainCell(cell: u64, isAmount: bool): u64 {
+function plainCell(cell: u64, isNumeric: bool): u64 {
   if (isNull(cell)) return NULL_CELL;
-  if (cellKind(cell) === CellKind.List) return plainList(cell, isAmount);
+  if (cellKind(cell) === CellKind.List) return plainList(cell, isNumeric);
   if (!hasKind(cell, InnerKind.Number)) return cell;
-  return withKind(isAmount && !isPointTheMark() ? withoutMark(cell) : cell, CellKind.Text);
+  return withKind(isNumeric && !isPointTheMark() ? withComma(cell) : cell, CellKind.Text);
 }
 
 /** Copies values to a column of the batch, in the kinds that the aggregator reads. With `truths`, only where true. */
-export function writeColumn(values: usize, truths: usize, isAmount: bool, out: usize): void {
+export function writeColumn(values: usize, truths: usize, isNumeric: bool, out: usize): void {
   for (let row: usize = 0; row < <usize>batchRows; row++) {
     let cell = columnCell(values, row);
     if (truths !== 0) cell &= maskOf(<i32>isTrue(columnCell(truths, row)));
-    setCell(out, row, cellKind(cell) === CellKind.Text ? cell : plainCell(cell, isAmount));
+    setCell(out, row, cellKind(cell) === CellKind.Text ? cell : plainCell(cell, isNumeric));
   }
 }
 
