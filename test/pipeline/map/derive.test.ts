@@ -227,6 +227,16 @@ describe('lists', () => {
     expect([answer.sort(), misfitValues]).toEqual([['36000 null 1', '38000 6 1'], { 'derive.y': 1 }]);
   });
 
+  test("in other rows do not change what a derived '' gives", async () => {
+    const derive = { prefix: "coalesce(site, '')", tag: 'prefix || tags' };
+    const plain = { id: 'a', tags: 'x' };
+    const files = { 'a.jsonl': jsonLines([plain, { id: 'b', site: 's', tags: ['y'] }]) };
+    expect((await run(files, { derive, dimensions: ['id', 'tag'], metrics: ROWS })).answer).toEqual([
+      'a x 1',
+      'b sy 1',
+    ]);
+  });
+
   test('that are derived are warned of when they need pairing, as their sources are', async () => {
     const files = {
       'a.jsonl': jsonLines([

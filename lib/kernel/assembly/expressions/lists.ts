@@ -107,7 +107,9 @@ function addPositions(step: Step, row: usize): void {
   for (let index = 0; index < max(length, 1); index++) {
     for (let column = 0; column < step.columnCount; column++) {
       const cell = cellOf(vectorAt(step.columns, column), row);
-      setCell(vectorAt(itemColumns, column), filled, isNull(cell) ? NULL_CELL : itemOf(cell, index));
+      // A derived `''` stays what it is in a batch with no lists.
+      const isEmptyList = cellKind(cell) === CellKind.List && isNull(cell);
+      setCell(vectorAt(itemColumns, column), filled, isEmptyList ? NULL_CELL : itemOf(cell, index));
     }
     endItem(step, row, givesList ? target + <usize>index * CELL_BYTES : target);
   }

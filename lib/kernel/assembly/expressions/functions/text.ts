@@ -2,7 +2,7 @@
 import { LetterCase, Op } from '../../../abi/expressions';
 import { copyShort } from '../../memory/byte-buffer';
 import { VECTOR_BYTES } from '../../memory/vectors';
-import { cellLength, cellPointer, isNull, NULL_CELL, textCell } from '../../rows/cells';
+import { cellLength, cellPointer, isNull, NULL_CELL } from '../../rows/cells';
 import { findNonAscii } from '../../scan/bytes';
 import { isUtf8 } from '../../scan/encoding';
 import {
@@ -22,7 +22,7 @@ import { normalizeText } from '../host';
 import { READ, readWhole, wholeValue } from '../numbers/read';
 import { writeSmall } from '../numbers/small';
 import { addToDraft, checkLength, endText, finishDraft, results, startDraft } from '../results';
-import { cellEnd, cellOf, EMPTY_CELL, MISFIT, Node, rowAt, setCell, spanCell } from '../vectors';
+import { cellEnd, cellOf, EMPTY_CELL, MISFIT, movedTo, Node, rowAt, setCell, spanCell } from '../vectors';
 
 /** As a signed byte, the highest that continues a character. */
 const LAST_CONTINUATION: i8 = -65;
@@ -54,7 +54,7 @@ export function changeCases(node: Node, rows: usize, count: i32, out: usize): vo
     const bytes = v128.load(cellPointer(text));
     if (length <= <i32>VECTOR_BYTES && (i8x16.bitmask(bytes) & ((1 << length) - 1)) === 0) {
       v128.store(place, changeAscii(bytes, firstLetter));
-      setCell(out, row, textCell(place, length));
+      setCell(out, row, movedTo(text, place));
     } else {
       const start = results.take(<usize>length * CASE_GROWTH);
       setCell(out, row, endText(start, writeInCase(cellPointer(text), cellEnd(text), start, letterCase)));
@@ -64,12 +64,12 @@ export function changeCases(node: Node, rows: usize, count: i32, out: usize): vo
 
 // @inline
 function isTrimmed(at: usize, next: usize, characters: u64, takesAnySpace: bool): bool {
-  if (!isNull(characters)) return findBytes(cellPointer(characters), cellEnd(characters), at, next - at) !== 0;
+  if (characters !== EMPTY_CELL) return findBytes(cellPointer(characters), cellEnd(characters), at, next - at) !== 0;
   return takesAnySpace ? isAnySpace(characterAt(at, next)) : isWhiteSpace(characterAt(at, next));
 }
 
 /** Without `characters`, it trims white space. */
-export function trimSpaces(text: u64, takesAnySpace: bool, characters: u64 = NULL_CELL): u64 {
+export function trimSpaces(text: u64, takesAnySpace: bool, characters: u64 = EMPTY_CELL): u64 {
   let start = cellPointer(text);
   let end = cellEnd(text);
   while (start < end && isTrimmed(start, nextCharacter(start, end), characters, takesAnySpace)) {
