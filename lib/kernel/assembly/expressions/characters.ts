@@ -8,7 +8,7 @@ import { isUtf8, writeUtf8 } from '../scan/encoding';
 import { CASE_BIT, FIRST_NON_ASCII, LETTERS, LOWER_A, SPACE, TAB, UPPER_A } from '../values/characters';
 import { changeCase } from './host';
 
-export const REPLACEMENT_CHARACTER: u32 = 0xfffd;
+const REPLACEMENT_CHARACTER: u32 = 0xfffd;
 /** Changing case turns two bytes into three at worst. */
 export const CASE_GROWTH: usize = 2;
 

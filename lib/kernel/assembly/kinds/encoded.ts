@@ -3,6 +3,7 @@ import { SketchFault } from '../../abi/sketches';
 import { BACKSLASH } from '../scan/bytes';
 import {
   EQUALS,
+  hexValue,
   isDigit,
   isLetter,
   LOWER_A,
@@ -19,12 +20,6 @@ import { mergeSerialized } from './slot';
 
 const LOWER_X = 0x78;
 const INVALID = -1;
-
-// @inline
-function hexDigit(byte: i32): i32 {
-  if (isDigit(byte)) return byte - ZERO;
-  return <u32>(lowerCase(byte) - LOWER_A) < 6 ? lowerCase(byte) - LOWER_A + 10 : INVALID;
-}
 
 // @inline
 function base64Digit(byte: i32): i32 {
@@ -53,7 +48,7 @@ export function decodeText(pointer: usize, length: usize, out: usize): i32 {
   let pendingBits = 0;
   for (; next < end; next++) {
     const byte: i32 = load<u8>(next);
-    const digit = isHex ? hexDigit(byte) : base64Digit(byte);
+    const digit = isHex ? hexValue(byte) : base64Digit(byte);
     if (digit === INVALID) {
       if (byte <= SPACE || (byte === EQUALS && !isHex)) continue;
       return INVALID;

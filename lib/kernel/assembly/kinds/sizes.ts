@@ -1,10 +1,10 @@
 // About how many ids a sketch holds, for ranking. Most stored sketches list a few ids, and need not be decoded.
-import { SketchKind } from '../../abi/sketches';
+import { ESTIMATE_BYTES, SketchKind } from '../../abi/sketches';
 import { kindOf } from './parts/spec';
 import { clearSlot, estimate, estimateWritten, mergeSerialized, SLOT_BYTES } from './slot';
 
 const SLOT = memory.data(<i32>SLOT_BYTES, 16);
-const ESTIMATES = memory.data(3 * 8, 8);
+const ESTIMATES = memory.data(ESTIMATE_BYTES, 8);
 const THETA_WORDS_WHEN_SAMPLED: usize = 3;
 const HLL_INTS_WITH_REGISTERS: usize = 10;
 

@@ -8,7 +8,15 @@ import { keepsSample, kindOf } from './parts/spec';
 import { releaseState } from './parts/state';
 import { settleTallies } from './parts/tallies';
 import { estimatePgHll, estimateWrittenPgHll, mergePgHll, pgHllBytesAtMost, startsPgHll, writePgHll } from './pg-hll';
-import { estimateTheta, estimateWrittenTheta, isThetaFamily, mergeTheta, thetaBytesAtMost, writeTheta } from './theta';
+import {
+  estimateTheta,
+  estimateWrittenTheta,
+  FAMILY,
+  isThetaFamily,
+  mergeTheta,
+  thetaBytesAtMost,
+  writeTheta,
+} from './theta';
 import { mergeTuple, tupleBytesAtMost, writeTuple } from './tuple';
 
 export { SLOT_BYTES } from '../../abi/sketches';
@@ -17,7 +25,6 @@ export { newSpec } from './parts/spec';
 
 const NO_KIND = -1;
 const SHORTEST_SKETCH: usize = 3;
-const FAMILY = 2;
 const DECODED_SLOT = memory.data(<i32>SLOT_BYTES, 16);
 
 /** The kind of sketch that the bytes claim to be, or -1. */

@@ -54,3 +54,11 @@ export function isLetter(character: i32): bool {
 export function lowerCase(character: i32): i32 {
   return character | CASE_BIT;
 }
+
+/** -1 for a character that is no hexadecimal digit. */
+// @inline
+export function hexValue(character: i32): i32 {
+  if (isDigit(character)) return character - ZERO;
+  const letter = lowerCase(character);
+  return <u32>(letter - LOWER_A) <= <u32>(LOWER_F - LOWER_A) ? letter - LOWER_A + 10 : -1;
+}

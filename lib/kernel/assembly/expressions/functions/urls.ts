@@ -8,10 +8,9 @@ import {
   COLON,
   EQUALS,
   HASH,
+  hexValue,
   isDigit,
   isLetter,
-  LOWER_A,
-  lowerCase,
   MINUS,
   OPEN_SQUARE,
   PLUS,
@@ -19,7 +18,6 @@ import {
   QUESTION_MARK,
   SLASH,
   SPACE,
-  ZERO,
 } from '../../values/characters';
 import { sameBytes } from '../characters';
 import { endText, results } from '../results';
@@ -51,13 +49,6 @@ function startsAuthority(at: usize, end: usize): bool {
 // @inline
 function authorityEnd(start: usize, end: usize): usize {
   return findAny(start, end, SLASH, QUESTION_MARK, HASH);
-}
-
-/** Negative for a byte that is no hexadecimal digit. */
-// @inline
-function hexValue(byte: i32): i32 {
-  if (isDigit(byte)) return byte - ZERO;
-  return <u32>(lowerCase(byte) - LOWER_A) < 6 ? lowerCase(byte) - LOWER_A + 10 : -1;
 }
 
 /** `space` is PLUS where that stands for a space, and otherwise PERCENT. */

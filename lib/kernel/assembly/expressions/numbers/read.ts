@@ -23,7 +23,7 @@ import { first, WIDE_DIGITS, Wide } from './wide';
 export const READ: u64 = 1;
 const MAX_EXPONENT = 100_000_000;
 /** Beyond any position in a text, and small enough to add to. */
-const MAX_WHOLE = 1 << 29;
+const MAX_POSITION = 1 << 29;
 
 /** Input may hold `12,50` or `$1,200`, as it may for a sum. Stored keys have no file to say what their marks mean. */
 let readsMoney = false;
@@ -141,15 +141,15 @@ function readWideWhole(cell: u64): u64 {
   if (status !== READ) return status;
   if (first.low < 0) return MISFIT;
   let size: i64 = 0;
-  for (let power = first.top - 1; power >= 0 && size < MAX_WHOLE; power--) size = size * 10 + first.digitAt(power);
-  wholeValue = <i32>min<i64>(size, MAX_WHOLE) * (first.isNegative ? -1 : 1);
+  for (let power = first.top - 1; power >= 0 && size < MAX_POSITION; power--) size = size * 10 + first.digitAt(power);
+  wholeValue = <i32>min<i64>(size, MAX_POSITION) * (first.isNegative ? -1 : 1);
   return READ;
 }
 
 /** Reads a position or a count into `wholeValue`. Returns as `readWide` does. */
 // @inline
 export function readWhole(cell: u64): u64 {
-  if (!readSmall(cell) || smallPlaces !== 0 || abs(smallValue) > MAX_WHOLE) return readWideWhole(cell);
+  if (!readSmall(cell) || smallPlaces !== 0 || abs(smallValue) > MAX_POSITION) return readWideWhole(cell);
   wholeValue = <i32>smallValue;
   return READ;
 }

@@ -7,13 +7,16 @@ import { cellKind, cellLength, cellPointer } from '../../rows/cells';
 import { byteAt } from '../../scan/bytes';
 import { MINUS, POINT, ZERO } from '../../values/characters';
 import { decimalMark, GROUP_DIGITS } from '../../values/decimal';
-import { countDigits, digitsValue, powerOfTen, shortValue } from '../../values/digits';
+import { countDigits, digitsValue, EIGHT_ZEROS, powerOfTen, shortValue } from '../../values/digits';
 import { endText, results } from '../results';
 import { asPlainText, hasKind, withKind } from '../vectors';
 
 export const SMALL_DIGITS = 18;
 export const SMALL_LIMIT: f64 = 1e18;
 const SMALL_TEXT_BYTES: usize = 48;
+/** Added to a word, it sets the high bit of each byte above 9. */
+const PAST_NINE: u64 = 0x7676767676767676;
+const HIGH_BITS: u64 = 0x8080808080808080;
 
 /** The last number read. */
 export let smallValue: i64 = 0;
@@ -45,8 +48,8 @@ export function shortInteger(cell: u64): i64 {
   // Any other kind of cell looks too long, and so does a null once 1 is taken from it.
   const length = <u32>(asPlainText(cell) >> 32);
   if (length - 1 >= 8) return -1;
-  const digits = (load<u64>(cellPointer(cell)) ^ 0x3030303030303030) << (<u64>(64 - 8 * length));
-  if (((digits | (digits + 0x7676767676767676)) & 0x8080808080808080) !== 0) return -1;
+  const digits = (load<u64>(cellPointer(cell)) ^ EIGHT_ZEROS) << (<u64>(64 - 8 * length));
+  if (((digits | (digits + PAST_NINE)) & HIGH_BITS) !== 0) return -1;
   return <i64>shortValue(cellPointer(cell), length);
 }
 

@@ -137,16 +137,16 @@ export function growTokens(spec: usize, slot: usize, capacity: u32): void {
 }
 
 /** The slot's tokens become the lowest `most` of its sorted ones and of the sorted set `run`. */
-export function mergeSorted(spec: usize, slot: usize, run: usize, spillCount: u32, most: u32): void {
+export function mergeSorted(spec: usize, slot: usize, run: usize, runCount: u32, most: u32): void {
   const sorted = sortedCountOf(slot);
-  const kept = min(sorted + spillCount, most);
+  const kept = min(sorted + runCount, most);
   const lgWords = lgWordsFor(max(kept, capacityOf(slot)));
   const block = takeBlock(TOKEN_BYTES << lgWords);
   store<u64>(block, highestOf(spec, slot));
   if (sorted === 0) copyTokens(block + TOKEN_BYTES, run, kept);
   setSortedCount(
     slot,
-    sorted === 0 ? kept : mergeDistinct(tokensOf(slot), sorted, run, spillCount, block + TOKEN_BYTES, kept),
+    sorted === 0 ? kept : mergeDistinct(tokensOf(slot), sorted, run, runCount, block + TOKEN_BYTES, kept),
   );
   replaceBlock(slot, block, lgWords);
 }

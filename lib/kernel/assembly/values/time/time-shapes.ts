@@ -4,7 +4,7 @@ import { VECTOR_BYTES } from '../../memory/vectors';
 import { ZERO } from '../characters';
 import { shortValue } from '../digits';
 
-export const MAX_SHAPE_BYTES = 48;
+const MAX_SHAPE_BYTES = 48;
 
 /** What a time is made of: its numbers, in the order of PatternField, then what a shape always fixes. */
 export enum Part {
