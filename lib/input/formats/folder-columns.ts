@@ -1,6 +1,5 @@
-import { BATCH_ROWS, CELL_BYTES } from '../../kernel/abi/cells.js';
 import type { Location } from '../../storage/storage.js';
-import type { RowSink } from './reader.js';
+import { matchingColumns } from './column-names.js';
 
 const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
 
@@ -22,35 +21,15 @@ export function folderColumns(location: Location): Map<string, string | null> {
     const equals = folder.indexOf('=');
     if (equals < 1) continue;
     const value = folder.slice(equals + 1);
-    columns.set(decodeEscapes(folder.slice(0, equals)), value && value !== HIVE_NULL ? decodeEscapes(value) : null);
+    const name = decodeEscapes(folder.slice(0, equals));
+    // Keeps the names in order of depth.
+    columns.delete(name);
+    columns.set(name, value && value !== HIVE_NULL ? decodeEscapes(value) : null);
   }
   return columns;
 }
 
-/** Columns of a batch that hold the same text in every row. */
-export class ConstantColumns {
-  readonly #sink: Pick<RowSink, 'engine' | 'cells'>;
-  readonly #constants: { column: number; pointer: number; length: number }[] = [];
-
-  constructor(sink: Pick<RowSink, 'engine' | 'cells'>) {
-    this.#sink = sink;
-  }
-
-  add(column: number, value: string | Uint8Array | null): void {
-    const bytes = typeof value === 'string' ? new TextEncoder().encode(value) : value;
-    this.#constants.push({ column, pointer: bytes ? this.#sink.engine.copyIn(bytes) : 0, length: bytes?.length ?? 0 });
-  }
-
-  /** Call it before each `accept`, which may overwrite the cells. */
-  fill(rowCount: number): void {
-    const { engine, cells } = this.#sink;
-    for (const { column, pointer, length } of this.#constants) {
-      const textCell = BigInt(pointer) | (BigInt(length) << 32n);
-      new BigUint64Array(engine.bytes.buffer, cells + column * BATCH_ROWS * CELL_BYTES, rowCount).fill(textCell);
-    }
-  }
-
-  release(): void {
-    for (const { pointer } of this.#constants.splice(0)) if (pointer !== 0) this.#sink.engine.exports.release(pointer);
-  }
+/** The value of the deepest of the folders that fit `name` best. Nothing if none fits. */
+export function folderValue(name: string, folders: ReadonlyMap<string, string | null>): string | null | undefined {
+  return [...folders.values()][matchingColumns(name, [...folders.keys()]).at(-1) ?? -1];
 }

@@ -1,9 +1,9 @@
 import { DataError } from '../../common/errors.js';
 import type { InputFormat } from '../../job/input-options.js';
 import { dottedName, valuePaths } from '../view/columns.js';
+import { readWithNulls } from './cells/nulls.js';
 import { isCalledParquet, layoutOf, startsAsAvro, startsAsParquet } from './detect.js';
 import { readFirstRows } from './first-rows.js';
-import { readWithNulls } from './nulls.js';
 import type { InputObject, InputSource, RowSink, Split, SplitOutcome } from './reader.js';
 import { PIECE_BYTES } from './text/buffer.js';
 import { TotalsWatch } from './text/delimited/totals.js';

@@ -1,8 +1,9 @@
+import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, test } from 'vitest';
-import { cellValue } from '../../../lib/input/cell-values.js';
-import { ConstantColumns, folderColumns } from '../../../lib/input/formats/folder-columns.js';
-import { BATCH_ROWS, CELL_BYTES } from '../../../lib/kernel/abi/cells.js';
-import { startEngine } from '../../../lib/kernel/engine.js';
+import { folderColumns } from '../../../lib/input/formats/folder-columns.js';
+import { tempFolder } from '../../support/folders.js';
+import { avroFile } from '../../support/tables/avro.js';
+import { rowsOf } from '../sources/support.js';
 
 test.each([
   ['s3://b/ev/dt=2026-03-01/country=DE/a=b.csv', { dt: '2026-03-01', country: 'DE' }],
@@ -14,18 +15,14 @@ test.each([
   expect(Object.fromEntries(folderColumns(location))).toEqual(columns);
 });
 
-test('a constant fills its own column in every row', () => {
-  const engine = startEngine();
-  const batchBytes = 3 * BATCH_ROWS * CELL_BYTES;
-  const cells = engine.copyIn(new Uint8Array(batchBytes));
-  const earlier = new ConstantColumns({ engine, cells });
-  for (const column of [0, 1, 2]) earlier.add(column, 'earlier');
-  earlier.fill(BATCH_ROWS);
-  const constants = new ConstantColumns({ engine, cells });
-  constants.add(0, 'é');
-  constants.add(2, null);
-  constants.fill(BATCH_ROWS);
-  for (const row of [0, BATCH_ROWS - 1]) {
-    expect([0, 1, 2].map((column) => cellValue(engine, cells, column, row))).toEqual(['é', 'earlier', null]);
-  }
-});
+test.each([
+  ['csv', 'id\na\n'],
+  ['parquet', Buffer.from(parquetWriteBuffer({ columnData: [{ name: 'id', data: ['a'] }] }))],
+  ['avro', avroFile({ type: 'record', name: 'row', fields: [{ name: 'id', type: 'string' }] }, [{ id: 'a' }])],
+])(
+  'of folders that differ only by case, a file of %s takes the exact name, or else the deepest',
+  async (format, bytes) => {
+    const folder = tempFolder({ [`DT=1/Dt=2/AT=3/At=4/AT=5/events.${format}`]: bytes });
+    expect(await rowsOf({ folder }, ['id', 'dt', 'DT', 'at'])).toEqual(['a|2|1|5']);
+  },
+);

@@ -1,9 +1,10 @@
 import { DataError } from '../../../common/errors.js';
-import { DecimalMark } from '../../../kernel/abi/values.js';
+import type { DecimalMark } from '../../../kernel/abi/values.js';
 import { MissingObjectError } from '../../../storage/errors.js';
 import type { Location, Storage } from '../../../storage/storage.js';
-import { findColumn, missingColumnError } from '../column-names.js';
-import { folderColumns } from '../folder-columns.js';
+import { missingColumnError } from '../column-names.js';
+import { decimalMarkOfTyped, type NumberForm } from '../decimal-mark.js';
+import { folderColumns, folderValue } from '../folder-columns.js';
 import type { ColumnRequest, InputObject, InputSource, RowSink, Split, SplitOutcome } from '../reader.js';
 import { findField, type Leaf, leavesOf } from './fields.js';
 import { type Footer, readFooter } from './footer.js';
@@ -105,24 +106,21 @@ function chooseColumns(wanted: readonly ColumnRequest[], leaves: readonly Leaf[]
       choice.addField(column, field, uses);
       continue;
     }
-    const folder = findColumn(name, [...above.keys()], location);
-    if (folder === undefined) {
+    const value = folderValue(name, above);
+    if (value === undefined) {
       throw missingColumnError(request, [...leaves.map((leaf) => leaf.name), ...above.keys()], location);
     }
-    choice.constants.set(column, [...above.values()][folder] ?? null);
+    choice.constants.set(column, value);
   }
   return choice;
 }
 
-/** `input.decimal` describes numbers kept as strings. Floats and decimals reach the aggregator with a point. */
 function decimalMarkOf({ options }: InputSource, selections: readonly Selection[], location: Location): DecimalMark {
-  if (options.decimal === undefined) return DecimalMark.LikelyPoint;
-  const numbers = selections.filter(({ uses }) => uses.includes('number') || uses.includes('long'));
-  const elements = numbers.map(({ leaf }) => leaf.element);
-  if (options.decimal === '.') return DecimalMark.Point;
-  if (!elements.some(isFractional)) return DecimalMark.Comma;
-  if (elements.every((element) => isFractional(element) || element.type !== 'BYTE_ARRAY')) return DecimalMark.Point;
-  throw new DataError(
-    `${location} has both typed numbers and numbers kept as strings, so input.decimal cannot be ",". Sum them in separate jobs.`,
-  );
+  const forms = new Set<NumberForm>();
+  for (const { leaf, uses } of selections) {
+    if (!uses.includes('number') && !uses.includes('long')) continue;
+    if (isFractional(leaf.element)) forms.add('fraction');
+    else if (leaf.element.type === 'BYTE_ARRAY') forms.add('text');
+  }
+  return decimalMarkOfTyped(options.decimal, forms, location);
 }

@@ -1,6 +1,6 @@
 /** From row groups to batches of cells. */
 import type { Storage } from '../../../storage/storage.js';
-import { ConstantColumns } from '../folder-columns.js';
+import { ConstantColumns } from '../cells/constants.js';
 import type { ColumnUse, InputObject, RowSink } from '../reader.js';
 import { ChunkBytes } from './bytes/chunk-bytes.js';
 import { BlockFetcher } from './bytes/fetcher.js';

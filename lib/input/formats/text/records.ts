@@ -2,7 +2,7 @@ import { BATCH_ROWS } from '../../../kernel/abi/cells.js';
 import { MAX_RECORD_BYTES, ScanStop } from '../../../kernel/abi/scan.js';
 import type { Engine } from '../../../kernel/engine.js';
 import type { Location } from '../../../storage/storage.js';
-import type { ConstantColumns } from '../folder-columns.js';
+import type { ConstantColumns } from '../cells/constants.js';
 import type { BadRow, RowPlace, RowSink } from '../reader.js';
 import type { TextBuffer } from './buffer.js';
 import { badRowError, describeFault, type Fault, RECORD_LIMIT } from './faults.js';

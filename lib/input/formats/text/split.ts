@@ -1,9 +1,10 @@
 import { DecimalMark } from '../../../kernel/abi/values.js';
 import { Allocations } from '../../../kernel/allocations.js';
 import type { ByteReader } from '../../../storage/storage.js';
+import { ConstantColumns } from '../cells/constants.js';
 import { matchingColumns, missingColumnError } from '../column-names.js';
 import { settleDecimalMark } from '../decimal-mark.js';
-import { ConstantColumns, folderColumns } from '../folder-columns.js';
+import { folderColumns, folderValue } from '../folder-columns.js';
 import {
   type ColumnRequest,
   type InputSource,
@@ -97,17 +98,21 @@ function addDefaults(
   columns: readonly ColumnRequest[],
 ): string[] {
   const folders = folderColumns(head.location);
-  const folderNames = [...folders.keys()];
   const fromFolders: string[] = [];
   for (const [column, request] of columns.entries()) {
     const { name } = request;
     if (!layout.isOpenEnded && matchingColumns(name, [...layout.names, ...(layout.aliases ?? [])]).length > 0) continue;
-    const folder = folderNames[matchingColumns(name, folderNames).at(-1) ?? -1];
-    if (folder !== undefined) fromFolders.push(name);
+    const value = folderValue(name, folders);
+    if (value !== undefined) fromFolders.push(name);
     else if (!layout.isOpenEnded) {
-      throw missingColumnError(request, [...layout.names, ...folderNames], head.location, layout.missingColumnAdvice);
+      throw missingColumnError(
+        request,
+        [...layout.names, ...folders.keys()],
+        head.location,
+        layout.missingColumnAdvice,
+      );
     }
-    defaults.add(column, folder === undefined ? null : (folders.get(folder) ?? null));
+    defaults.add(column, value ?? null);
   }
   return fromFolders;
 }

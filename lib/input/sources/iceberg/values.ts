@@ -1,6 +1,14 @@
 /** Iceberg writes a value in three ways: as JSON in a schema, as Avro in a partition, and as bytes in a bound. */
 import type { Long } from '../../formats/avro/schema.js';
-import { dateText, decimalText, numberText, timestampText, timeText, uuidText } from '../../view/values.js';
+import {
+  DAY_SECONDS,
+  dateText,
+  decimalText,
+  numberText,
+  timestampText,
+  timeText,
+  uuidText,
+} from '../../view/values.js';
 import type { ViewColumn } from '../../view/view.js';
 import type { Bounds } from '../table/days.js';
 import { respell } from '../table/values.js';
@@ -10,7 +18,6 @@ export interface Typed extends Pick<ViewColumn, 'type' | 'scale'> {
   places: number;
 }
 
-const DAY_SECONDS = 86_400;
 const HOUR_SECONDS = 3600;
 
 export function defaultText(text: string, column: Pick<ViewColumn, 'type' | 'scale'>): string {

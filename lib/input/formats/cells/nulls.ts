@@ -1,7 +1,7 @@
 /** `input.nulls`, between any reader and its sink. */
-import { BATCH_ROWS, CELL_BYTES } from '../../kernel/abi/cells.js';
-import { Allocations } from '../../kernel/allocations.js';
-import { type InputSource, type RowSink, type SplitOutcome, withAccept } from './reader.js';
+import { BATCH_ROWS, CELL_BYTES } from '../../../kernel/abi/cells.js';
+import { Allocations } from '../../../kernel/allocations.js';
+import { type InputSource, type RowSink, type SplitOutcome, withAccept } from '../reader.js';
 
 export async function readWithNulls(
   source: InputSource,
