@@ -14,7 +14,7 @@ export const CELL_LENGTH_MASK = 0x0fffffff;
 export enum CellKind {
   /** `length` bytes: unescaped UTF-8, or the raw bytes of a binary column. */
   Text = 0,
-  /** `length` cells, none of them a list. */
+  /** `length` cells, none of them a list by the time that the aggregator has them. */
   List = 1,
   /** An i64. Only in a column that is never used as text. */
   Integer = 2,

@@ -31,23 +31,8 @@ export class Batch {
   /** Sets a column of the row that follows the last whole one. */
   set(column: number, value: Value): void {
     const at = (column * BATCH_ROWS + this.rowCount) * 2;
-    const start = this.#length;
-    this.#cells[at] = start;
-    if (!Array.isArray(value)) {
-      this.#cells[at + 1] = this.#append(value);
-      return;
-    }
-    this.#reserve(value.length * CELL_BYTES);
-    this.#length += value.length * CELL_BYTES;
-    for (const [index, item] of value.entries()) {
-      const cell = start + index * CELL_BYTES;
-      const itemStart = this.#length;
-      const shape = this.#append(item);
-      this.#bytes.writeUInt32LE(shape === 0 ? 0 : itemStart, cell);
-      this.#bytes.writeUInt32LE(shape, cell + 4);
-      if (shape !== 0) this.#items.push(cell);
-    }
-    this.#cells[at + 1] = value.length === 0 ? 0 : (CellKind.List << CELL_KIND_SHIFT) | value.length;
+    this.#cells[at] = this.#length;
+    this.#cells[at + 1] = Array.isArray(value) ? this.#appendList(value) : this.#append(value);
   }
 
   /** Writes the batch to the sink's cells, which stay valid until `use` is done, and starts another. */
@@ -72,6 +57,21 @@ export class Batch {
     this.rowCount = 0;
     this.#length = 0;
     this.#items = [];
+  }
+
+  #appendList(list: Value[]): number {
+    const start = this.#length;
+    this.#reserve(list.length * CELL_BYTES);
+    this.#length += list.length * CELL_BYTES;
+    for (const [index, item] of list.entries()) {
+      const cell = start + index * CELL_BYTES;
+      const itemStart = this.#length;
+      const shape = Array.isArray(item) ? this.#appendList(item) : this.#append(item);
+      this.#bytes.writeUInt32LE(shape === 0 ? 0 : itemStart, cell);
+      this.#bytes.writeUInt32LE(shape, cell + 4);
+      if (shape !== 0) this.#items.push(cell);
+    }
+    return list.length === 0 ? 0 : (CellKind.List << CELL_KIND_SHIFT) | list.length;
   }
 
   /** Returns the kind and length of the item's cell. */

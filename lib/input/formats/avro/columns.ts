@@ -1,6 +1,7 @@
 import { DataError, quote } from '../../../common/errors.js';
 import type { DecimalMark } from '../../../kernel/abi/values.js';
 import type { Location } from '../../../storage/storage.js';
+import type { NestedColumn } from '../cells/aligned.js';
 import { findColumn, isInList, looseName, missingColumnError } from '../column-names.js';
 import { decimalMarkOfTyped, type NumberForm } from '../decimal-mark.js';
 import { folderColumns, folderValue } from '../folder-columns.js';
@@ -13,6 +14,7 @@ export interface AvroColumns {
   type: AvroType;
   /** One for each column of the batch. */
   getters: Getter[];
+  aligned: NestedColumn[];
   /** More or fewer than one with `input.unnest`. */
   rowsOf(record: unknown): number;
   /** Which of a record's rows the getters read. */
@@ -44,20 +46,23 @@ export function chooseColumns(source: InputSource, written: Schema, whole: AvroT
   const item = { index: 0 };
   const folders = folderColumns(location);
   const numbers = new Set<NumberForm>();
+  const aligned: NestedColumn[] = [];
   const getters = source.columns.map((request, column): Getter => {
     const { name, uses, isAligned } = request;
     const steps = paths[column];
     const route: Route = {
       isTime: uses.length > 0 && uses.every((use) => use === 'time'),
-      isAligned,
+      nesting: isAligned ? { above: [], deepest: [] } : undefined,
       found: uses.includes('number') || uses.includes('long') ? numbers : new Set(),
       unnest: list?.every((step, at) => step === steps?.[at]) ? { depth: list.length, item } : undefined,
     };
     const getter = steps && getterOf(type, steps, route);
+    if (getter && route.nesting)
+      aligned.push({ column, lists: route.nesting.deepest.map((depth) => steps.slice(0, depth).join('.')) });
     if (getter) return getter;
     const value = folderValue(name, folders);
     if (value === undefined) throw missingColumnError(request, [...names, ...folders.keys()], location);
     return () => value;
   });
-  return { type, getters, rowsOf, item, decimalMark: decimalMarkOfTyped(decimal, numbers, location) };
+  return { type, getters, aligned, rowsOf, item, decimalMark: decimalMarkOfTyped(decimal, numbers, location) };
 }

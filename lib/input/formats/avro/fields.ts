@@ -20,8 +20,8 @@ export interface Seconds {
   seconds: number;
 }
 export type Item = string | Uint8Array | Seconds | null;
-/** Lists within lists are flattened. */
-export type Value = Item | Item[];
+/** Lists within lists are flattened, unless the column is aligned. */
+export type Value = Item | Value[];
 export type Getter = (value: unknown) => Value;
 
 const SCALES: Record<string, number> = { millis: 3, micros: 6, nanos: 9 };
@@ -48,7 +48,8 @@ export function namesOf(type: AvroType, path = '', above: readonly AvroType[] = 
   return type.fields.flatMap((field) => inside(field.type, path ? `${path}.${field.name}` : field.name));
 }
 
-function scalarGetter(type: AvroType, { isTime, found }: Route): Getter {
+function scalarGetter(type: AvroType, { isTime, found, nesting }: Route): Getter {
+  if (nesting && nesting.above.length > nesting.deepest.length) nesting.deepest.splice(0, Infinity, ...nesting.above);
   const { logicalType = '', scale = 0, 'adjust-to-utc': isAdjusted = true } = annotationOf(type) ?? {};
   const [, clock, unit = ''] = /^(time|timestamp|local-timestamp)-(millis|micros|nanos)$/.exec(logicalType) ?? [];
   const places = SCALES[unit] ?? 0;
@@ -80,8 +81,8 @@ export interface Route {
   isTime: boolean;
   /** Is told how the column's values would be written as numbers. */
   found: Set<NumberForm>;
-  /** Whether an empty list inside another leaves a null, so that the outer list's fields stay paired. */
-  isAligned?: boolean;
+  /** For an aligned column: the steps to each list passed so far, and to each on the deepest way to a value. */
+  nesting?: { above: number[]; deepest: number[] };
   /** The number of steps to the list whose items are rows, and the item at hand. */
   unnest?: { depth: number; item: { index: number } };
 }
@@ -97,16 +98,15 @@ export function getterOf(type: AvroType, steps: readonly string[], route: Route,
     };
   }
   if (type instanceof ArrayType) {
-    const { unnest } = route;
+    const { unnest, nesting } = route;
     const isRows = unnest?.depth === depth;
-    const get = getterOf(type.itemsType, steps, isRows ? { ...route, unnest: undefined } : route, depth);
+    const inside = isRows
+      ? { unnest: undefined }
+      : { nesting: nesting && { ...nesting, above: [...nesting.above, depth] } };
+    const get = getterOf(type.itemsType, steps, { ...route, ...inside }, depth);
     if (!get) return undefined;
     if (isRows) return (value) => get((value as unknown[])[unnest.item.index]);
-    const orNull = (item: unknown): Value => {
-      const inner = get(item);
-      return Array.isArray(inner) && inner.length === 0 ? null : inner;
-    };
-    return (value) => (value as unknown[]).flatMap(route.isAligned ? orNull : get);
+    return nesting ? (value) => (value as unknown[]).map(get) : (value) => (value as unknown[]).flatMap(get);
   }
   const [step, ...rest] = steps;
   if (type instanceof RecordType) {

@@ -1,6 +1,7 @@
 /** Avro container files as events. A split owns the blocks that start in it, which it finds by the sync marker. */
 import { BATCH_ROWS } from '../../../kernel/abi/cells.js';
 import type { ByteReader, Storage } from '../../../storage/storage.js';
+import { ListAligner } from '../cells/aligned.js';
 import { compressionOf, decompress, SIGNATURE_BYTES } from '../compression/index.js';
 import {
   type InputObject,
@@ -59,6 +60,7 @@ export async function readAvroSplit(source: InputSource, split: Split, sink: Row
   const file = await openAvro(source.storage, object, start === 0 ? split.end : 0);
   const { header } = file;
   let { source: bytes, stored, container } = file;
+  const aligner = new ListAligner(sink);
   try {
     if (start > container.position) {
       await bytes.close();
@@ -67,20 +69,17 @@ export async function readAvroSplit(source: InputSource, split: Split, sink: Row
       container = new ContainerReader(stored, object.location, from);
       if (!aligned) await container.findBlock(header);
     }
-    const { type, getters, rowsOf, item, decimalMark } = chooseColumns(
-      source,
-      header.schema,
-      file.type,
-      object.location,
-    );
-    sink.engine.exports.setDecimalMark(decimalMark);
+    const columns = chooseColumns(source, header.schema, file.type, object.location);
+    const { type, getters, rowsOf, item } = columns;
+    aligner.align(columns.aligned);
+    sink.engine.exports.setDecimalMark(columns.decimalMark);
     sink.begin(start === 0 ? 0 : container.position);
 
     const batch = new Batch(sink, getters.length);
     let lines = 0;
     const lineOfRow = new Float64Array(BATCH_ROWS);
     const deliver = () =>
-      batch.deliver((rowCount) => sink.accept(rowCount, (row) => ({ line: lineOfRow[row] ?? 0, unit: 'row' })));
+      batch.deliver((rowCount) => aligner.sink.accept(rowCount, (row) => ({ line: lineOfRow[row] ?? 0, unit: 'row' })));
     const addRows = (record: unknown, from: number): Promise<void> | undefined => {
       for (let index = from, count = rowsOf(record); index < count; index++) {
         item.index = index;
@@ -106,6 +105,7 @@ export async function readAvroSplit(source: InputSource, split: Split, sink: Row
     const nextRecord = file.isCompressed ? object.size : container.position;
     return { nextRecord, lines, absentColumns: [], otherColumns: [] };
   } finally {
+    aligner.release();
     await bytes.close();
   }
 }

@@ -12,12 +12,10 @@ export interface Leaf {
   element: SchemaElement;
   maxDefinition: number;
   maxRepetition: number;
-  /** The definition level from which an entry is an item of the innermost list. */
-  itemDefinition: number;
-  /** The outermost list that it lies in. */
-  list?: { name: string; itemDefinition: number };
-  /** Whether that list's items are the rows. */
-  isUnnested?: boolean;
+  /** The lists that it lies in, from the outermost, each with the definition level from which an entry is an item. */
+  lists: { name: string; itemDefinition: number }[];
+  /** How many of those are read item by item, each item as a cell that holds its own list. The rest are flattened. */
+  keptApart?: number;
   /** For a map's value, or a field of it: the map's name, its keys, and what follows a key in a dotted path. */
   map?: { name: string; keys: Leaf; suffix: string };
   /** The type to read it as, which may be wider than its own. */
@@ -30,7 +28,7 @@ export interface Field {
   lookup?: { keys: Leaf; key: string };
 }
 
-type Levels = Pick<Leaf, 'maxDefinition' | 'maxRepetition' | 'itemDefinition' | 'list'>;
+type Levels = Pick<Leaf, 'maxDefinition' | 'maxRepetition' | 'lists'>;
 
 export function leavesOf(schema: SchemaTree): Leaf[] {
   const leaves: Leaf[] = [];
@@ -47,7 +45,7 @@ export function leavesOf(schema: SchemaTree): Leaf[] {
     }
     if (isAnnotated(node, 'MAP') || isAnnotated(node, 'MAP_KEY_VALUE')) markMapValues(node, name, leaves.slice(first));
   };
-  const top = { maxDefinition: 0, maxRepetition: 0, itemDefinition: 0 };
+  const top = { maxDefinition: 0, maxRepetition: 0, lists: [] };
   for (const child of schema.children) visit(child, [child.element.name], top, false);
   return leaves;
 }
@@ -56,8 +54,8 @@ function levelsBelow(outer: Levels, { repetition_type }: SchemaElement, name: st
   if (repetition_type === 'OPTIONAL') return { ...outer, maxDefinition: outer.maxDefinition + 1 };
   if (repetition_type !== 'REPEATED') return outer;
   const maxDefinition = outer.maxDefinition + 1;
-  const list = outer.list ?? { name, itemDefinition: maxDefinition };
-  return { maxDefinition, maxRepetition: outer.maxRepetition + 1, itemDefinition: maxDefinition, list };
+  const lists = [...outer.lists, { name, itemDefinition: maxDefinition }];
+  return { maxDefinition, maxRepetition: lists.length, lists };
 }
 
 /** Lists and maps are groups around one repeated child. */

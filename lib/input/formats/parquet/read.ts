@@ -2,6 +2,7 @@ import { DataError } from '../../../common/errors.js';
 import type { DecimalMark } from '../../../kernel/abi/values.js';
 import { MissingObjectError } from '../../../storage/errors.js';
 import type { Location, Storage } from '../../../storage/storage.js';
+import { ListAligner } from '../cells/aligned.js';
 import { missingColumnError } from '../column-names.js';
 import { decimalMarkOfTyped, type NumberForm } from '../decimal-mark.js';
 import { folderColumns, folderValue } from '../folder-columns.js';
@@ -37,13 +38,22 @@ async function readRows(source: InputSource, split: Split, sink: RowSink): Promi
   const footer = await readFooter(source.storage, split.object);
   const { schema, rowGroups } = footer;
   const { unnest } = source.options;
-  if (unnest === undefined || rowGroups.length === 0) return readGroups(source, split, sink, footer);
-  const leaves = view ? viewedLeaves({ schema, location, needsIds: view.needsIds }, view.columns) : leavesOf(schema);
-  const unnester = new Unnester(unnest, source.columns, leaves, sink, location);
+  const aligner = new ListAligner(sink);
+  let unnester: Unnester | undefined;
   try {
-    return await readGroups({ ...source, columns: unnester.columns }, split, unnester.sink, footer, unnester);
+    if (unnest !== undefined && rowGroups.length > 0) {
+      const leaves = view
+        ? viewedLeaves({ schema, location, needsIds: view.needsIds }, view.columns)
+        : leavesOf(schema);
+      unnester = new Unnester(unnest, source.columns, leaves, aligner.sink, location);
+    }
+    const columns = unnester?.columns ?? source.columns;
+    return await readGroups({ ...source, columns }, split, (unnester ?? aligner).sink, footer, (choice) =>
+      aligner.align(choice.keepItemsApart(columns, unnester?.list)),
+    );
   } finally {
-    unnester.release();
+    unnester?.release();
+    aligner.release();
   }
 }
 
@@ -52,7 +62,7 @@ async function readGroups(
   split: Split,
   sink: RowSink,
   { schema, rowGroups }: Footer,
-  unnester?: Unnester,
+  arrangeLists: (choice: ColumnChoice) => void,
 ): Promise<SplitOutcome> {
   const { storage, columns } = source;
   const { object } = split;
@@ -66,7 +76,7 @@ async function readGroups(
   if (rowGroups.length > 0) {
     choice = view ? chooseByName(part, view.columns, columns) : chooseColumns(columns, leavesOf(schema), location);
   }
-  unnester?.keepItemsApart(choice);
+  arrangeLists(choice);
   sink.engine.exports.setDecimalMark(decimalMarkOf(source, choice.selections, location));
   sink.begin(split.start);
 

@@ -61,6 +61,19 @@ function listReader(engine: Engine, leaf: Leaf, entries: EntryReader): RowReader
     return whole;
   };
 
+  /** Works outwards from the innermost list. */
+  const gather = ({ count, cells, repetitions, definitions }: Items, rows: number): void => {
+    const itemLevelAt = (depth: number): number => leaf.lists[depth]?.itemDefinition ?? 0;
+    let itemLevel = itemLevelAt(leaf.maxRepetition - 1);
+    for (let depth = Math.min(leaf.keptApart ?? 0, leaf.maxRepetition - 1); depth > 0; depth--) {
+      const outer = entries.batchMemory.take(count * CELL_BYTES);
+      count = gatherItems(cells, repetitions, definitions, count, itemLevel, depth, outer);
+      cells = outer;
+      itemLevel = itemLevelAt(depth - 1);
+    }
+    gatherLists(cells, repetitions, definitions, count, itemLevel, rows);
+  };
+
   return {
     rowsAtHand() {
       if (engine.view.getUint32(entries.repetitions, true) !== 0) throw damaged('a list has no start');
@@ -80,14 +93,7 @@ function listReader(engine: Engine, leaf: Leaf, entries: EntryReader): RowReader
         entries.holdPage();
         if (!(await entries.nextPage())) break;
       }
-      const items = parts.length > 1 ? join(parts, total) : (parts[0] as Items);
-      const { repetitions, definitions } = items;
-      if (!leaf.isUnnested || !leaf.list || leaf.maxRepetition === 1) {
-        return gatherLists(items.cells, repetitions, definitions, total, leaf.itemDefinition, cells);
-      }
-      const inner = entries.batchMemory.take(total * CELL_BYTES);
-      const count = gatherItems(items.cells, repetitions, definitions, total, leaf.itemDefinition, inner);
-      gatherLists(inner, repetitions, definitions, count, leaf.list.itemDefinition, cells);
+      gather(parts.length > 1 ? join(parts, total) : (parts[0] as Items), cells);
     },
   };
 }

@@ -1,7 +1,8 @@
 /** From row groups to batches of cells. */
 import type { Storage } from '../../../storage/storage.js';
+import type { NestedColumn } from '../cells/aligned.js';
 import { ConstantColumns } from '../cells/constants.js';
-import type { ColumnUse, InputObject, RowSink } from '../reader.js';
+import type { ColumnRequest, ColumnUse, InputObject, RowSink } from '../reader.js';
 import { ChunkBytes } from './bytes/chunk-bytes.js';
 import { BlockFetcher } from './bytes/fetcher.js';
 import { blockBytesFor, planReads, type Slice } from './bytes/ranges.js';
@@ -18,6 +19,19 @@ export class ColumnChoice {
     this.selections.push({ leaf, uses, column });
     if (!lookup) return;
     this.selections.push({ leaf: lookup.keys, uses: ['text'], column, key: new TextEncoder().encode(lookup.key) });
+  }
+
+  /** Has the list of `input.unnest`, and every list of an aligned column, read item by item. Returns those columns. */
+  keepItemsApart(requests: readonly ColumnRequest[], unnested: string | undefined): NestedColumn[] {
+    const lookups = this.selections.flatMap(({ key, column }) => (key ? column : []));
+    return this.selections.flatMap((selection) => {
+      const { leaf, column } = selection;
+      const lists = leaf.lists.map(({ name }) => name);
+      const rowLists = Number(unnested !== undefined && lists[0] === unnested);
+      const isAligned = requests[column]?.isAligned && !lookups.includes(column);
+      selection.leaf = { ...leaf, keptApart: isAligned ? lists.length : rowLists };
+      return isAligned ? { column, lists: lists.slice(rowLists) } : [];
+    });
   }
 }
 

@@ -5,17 +5,16 @@ import { Allocations } from '../../../kernel/allocations.js';
 import type { Location } from '../../../storage/storage.js';
 import { findColumn, isInList, matchingColumns } from '../column-names.js';
 import { type ColumnRequest, type RowPlace, type RowSink, withAccept } from '../reader.js';
-import type { ColumnChoice } from './scan.js';
 
-/** A column that holds values, and the outermost list that it lies in. */
+/** A column that holds values, and the lists that it lies in: at least the outermost, which comes first. */
 export interface ListedColumn {
   name: string;
-  list?: { name: string };
+  lists: readonly { name: string }[];
 }
 
 /** The list of `input.unnest`, as `columns` spell it. */
-export function findList(list: string, columns: readonly Pick<ListedColumn, 'list'>[], location: Location): string {
-  const lists = [...new Set(columns.flatMap((column) => column.list?.name ?? []))];
+export function findList(list: string, columns: readonly Pick<ListedColumn, 'lists'>[], location: Location): string {
+  const lists = [...new Set(columns.flatMap((column) => column.lists[0]?.name ?? []))];
   const found = lists[findColumn(list, lists, location) ?? -1];
   if (found !== undefined) return found;
   const advice = lists.length > 0 ? suggest(list, lists) : '';
@@ -28,8 +27,9 @@ export class Unnester {
   /** What to read: the job's columns and, if none of them shows how many items there are, one that does. */
   readonly columns: ColumnRequest[];
   readonly sink: RowSink;
+  /** As the file spells it. */
+  readonly list: string;
   readonly #target: RowSink;
-  readonly #list: string;
   readonly #isOfItems: boolean[];
   readonly #counted: number;
   readonly #memory: Allocations;
@@ -44,25 +44,18 @@ export class Unnester {
     location: Location,
   ) {
     const found = findList(list, leaves, location);
-    const names = leaves.filter((leaf) => leaf.list?.name === found).map(({ name }) => name);
+    const names = leaves.filter((leaf) => leaf.lists[0]?.name === found).map(({ name }) => name);
     const counted = wanted.findIndex(({ name }) => matchingColumns(name, names).length > 0);
     this.columns = counted < 0 ? [...wanted, { name: names[0] ?? '', uses: ['text'] }] : [...wanted];
     this.#counted = counted < 0 ? wanted.length : counted;
     this.#target = target;
-    this.#list = found;
+    this.list = found;
     this.#isOfItems = wanted.map(({ name }) => isInList(name, list));
     this.#memory = new Allocations(target.engine);
     this.#rows = this.#memory.take(BATCH_ROWS * Int32Array.BYTES_PER_ELEMENT);
     this.#places = this.#memory.take(BATCH_ROWS * Int32Array.BYTES_PER_ELEMENT);
     const cells = this.#memory.take(this.columns.length * BATCH_ROWS * CELL_BYTES);
     this.sink = withAccept(target, (rowCount, placeOf) => this.#spread(rowCount, placeOf), cells);
-  }
-
-  /** Has lists inside the items read item by item, and not as one list for the row. */
-  keepItemsApart({ selections }: ColumnChoice): void {
-    for (const selection of selections) {
-      if (selection.leaf.list?.name === this.#list) selection.leaf = { ...selection.leaf, isUnnested: true };
-    }
   }
 
   release(): void {

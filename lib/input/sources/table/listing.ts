@@ -42,9 +42,9 @@ function pathOf(request: ColumnRequest, paths: readonly ColumnPath[], table: Loc
 function pathsToRead(paths: readonly ColumnPath[], { columns, unnest, path: table }: TableRequest): ColumnPath[] {
   const named = columns.map((column) => pathOf(column, paths, table));
   if (unnest === undefined) return named;
-  const listed = paths.map((path) => ({ list: listAround(path) }));
+  const listed = paths.map((path) => ({ lists: listAround(path) }));
   const list = findList(unnest, listed, table);
-  const isInList = (path: ColumnPath): boolean => listAround(path)?.name === list;
+  const isInList = (path: ColumnPath): boolean => listAround(path)[0]?.name === list;
   return named.some(isInList) ? named : [...named, ...paths.filter(isInList).slice(0, 1)];
 }
 

@@ -4,6 +4,7 @@ export { newSpec } from '../kinds/slot';
 export { allocate, reallocate, release } from '../memory/heap';
 export * from '../parquet/exports';
 export { appendZeros, widenValues } from '../parquet/widen';
+export * from '../rows/flatten';
 export * from '../rows/nulls';
 export * from '../rows/skipping';
 export * from '../rows/spellings';

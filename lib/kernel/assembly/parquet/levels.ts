@@ -63,7 +63,7 @@ export function gatherLists(
 }
 
 /**
- * The same for each item of the outermost list, whose own lists become a cell in `items`. Returns how many, and leaves
+ * The same for each item of the list at `depth`, whose own lists become a cell in `items`. Returns how many, and leaves
  * each one's levels at the front of the arrays.
  */
 export function gatherItems(
@@ -72,6 +72,7 @@ export function gatherItems(
   definitions: usize,
   count: i32,
   itemLevel: u32,
+  depth: u32,
   items: usize,
 ): i32 {
   let kept = entries;
@@ -84,7 +85,7 @@ export function gatherItems(
       store<u64>(kept, load<u64>(entries + index * CELL_BYTES));
       if (levelAt(definitions, index) >= itemLevel) kept += CELL_BYTES;
       index++;
-    } while (index < count && levelAt(repetitions, index) > 1);
+    } while (index < count && levelAt(repetitions, index) > depth);
     const length = <i32>(kept - first) / CELL_BYTES;
     store<u64>(items + item * CELL_BYTES, length === 0 ? NULL_CELL : makeCell(CellKind.List, first, length));
   }

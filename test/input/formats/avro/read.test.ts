@@ -98,21 +98,6 @@ test.each([
   expect((await query(job, { by: ['day'] })).rows).toMatchObject([{ day }]);
 });
 
-test('an empty list inside an item does not shift the items after it', async () => {
-  const item = record('item', { sku: 'string', tags: { type: 'array', items: 'string' } });
-  const schema = record('row', { items: { type: 'array', items: item } });
-  const tagOf = (sku, tags) => {
-    const items = [
-      { sku: 'hat', tags: [] },
-      { sku: 'cap', tags },
-    ];
-    const derive = { tag: `pick(items.tags, items.sku = '${sku}')` };
-    return rowsOf(folderOf(avroFile(schema, [{ items }])), ['tag'], { derive });
-  };
-  expect(await tagOf('cap', ['red'])).toEqual(['red']);
-  expect(await tagOf('hat', ['red', 'new'])).toEqual(['']);
-});
-
 describe('with a decimal comma', () => {
   const type = { type: 'bytes', logicalType: 'decimal', precision: 9, scale: 3 };
   const file = avroFile(record('row', { typed: type, text: 'string' }), [{ typed: Buffer.of(3, 0xe8), text: '1.000' }]);

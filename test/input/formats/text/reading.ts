@@ -73,9 +73,9 @@ async function readOne(source, split, pieceBytes) {
   }
 }
 
-export function sourceOf(content, names, { name = 'events', ...options } = {}) {
+export function sourceOf(content, names, { name = 'events', aligned = [], ...options } = {}) {
   const bytes = Buffer.from(content);
-  const columns = names.map((column) => ({ name: column, uses: ['text'] }));
+  const columns = names.map((column) => ({ name: column, uses: ['text'], isAligned: aligned.includes(column) }));
   return {
     source: { storage: storageOf(bytes), options, columns },
     object: { location: `/data/${name}`, size: bytes.length, etag: '1' },

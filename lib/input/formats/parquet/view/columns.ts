@@ -88,16 +88,16 @@ function renamedLeaves({ schema, location, needsIds }: ViewedSchema, columns: re
 
 const isWanted = ({ name }: Leaf): boolean => !name.includes(UNWANTED);
 
-/** The outermost list that a view's column lies in. */
-export function listAround(path: ColumnPath): ListedColumn['list'] {
+/** The outermost list that a view's column lies in, if there is one. */
+export function listAround(path: ColumnPath): ListedColumn['lists'] {
   const depth = path.findIndex(({ repeats }) => repeats);
-  return path[depth]?.repeats === 'list' ? { name: dottedName(path.slice(0, depth + 1)) } : undefined;
+  return path[depth]?.repeats === 'list' ? [{ name: dottedName(path.slice(0, depth + 1)) }] : [];
 }
 
 /** What `chooseByName` can read. A file may be older than a list or than all its fields, so each list has a last resort. */
 export function viewedLeaves(file: ViewedSchema, columns: readonly ViewColumn[]): ListedColumn[] {
-  const lists = valuePaths(columns).flatMap((path) => listAround(path) ?? []);
-  const lastResorts = lists.map((list) => ({ name: list.name + ANY_LEAF, list }));
+  const lists = valuePaths(columns).flatMap(listAround);
+  const lastResorts = lists.map((list) => ({ name: list.name + ANY_LEAF, lists: [list] }));
   return [...renamedLeaves(file, columns).filter(isWanted), ...lastResorts];
 }
 
@@ -127,7 +127,7 @@ export function chooseByName(
   for (const [column, request] of requests.entries()) {
     const { name, uses } = request;
     if (name.endsWith(ANY_LEAF)) {
-      const leaf = renamed.find(({ list }) => list && list.name + ANY_LEAF === name);
+      const leaf = renamed.find(({ lists: [list] }) => list && list.name + ANY_LEAF === name);
       if (leaf) choice.addField(column, { leaf }, uses);
       else choice.constants.set(column, null);
       continue;

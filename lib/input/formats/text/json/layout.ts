@@ -141,7 +141,7 @@ function addPaths(setup: KernelSetup, root: number, { columnOfPath, strict, unne
     const node = allocations.adopt(kernel.newJsonNode(columnOfPath.get(path) ?? -1));
     nodes.set(path, node);
     const below = [...columnOfPath].filter(
-      ([own, column]) => own.startsWith(`${path}.`) && alignedColumns.includes(column),
+      ([own, column]) => `${own}.`.startsWith(`${path}.`) && alignedColumns.includes(column),
     );
     const aligned = Int32Array.from([...below.map(([, column]) => column), -1]);
     if (below.length > 0) kernel.alignJsonColumns(node, allocations.copy(new Uint8Array(aligned.buffer)));

@@ -88,7 +88,7 @@ export function hasChildren(node: usize): bool {
   return load<usize>(node, NODE_FIRST_EDGE) !== 0;
 }
 
-/** The columns below the node whose lists must stay aligned (lists.ts). */
+/** The columns at or below the node whose lists must stay aligned (rows/lists.ts). */
 export function alignJsonColumns(node: usize, columns: usize): void {
   store<usize>(node, columns, NODE_ALIGNED);
 }

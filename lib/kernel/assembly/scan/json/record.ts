@@ -3,11 +3,11 @@
 
 import { LIST_OF_ROWS, MAX_JSON_DEPTH, ScanStop } from '../../../abi/scan';
 import { cellAddress, cellLength, cellPointer, isNull, NULL_CELL, textCell } from '../../rows/cells';
+import { appendToList, endItem, longestOf } from '../../rows/lists';
 import { CLOSE_SQUARE, COLON, COMMA, isDigit, OPEN_SQUARE, SPACE } from '../../values/characters';
 import { cells, lines, setRowStart } from '../batch';
 import { byteAt, QUOTE } from '../bytes';
 import { UNREADABLE_CELL } from '../encoding';
-import { appendToList, endItem, longestOf } from './lists';
 import {
   alignedColumnsOf,
   childOf,
@@ -224,11 +224,12 @@ function readArray(bracket: usize, node: usize, depth: i32): usize {
   if (byteAt(at) === CLOSE_SQUARE) return at + 1;
   arrayDepth++;
   const aligned: usize = node === 0 ? 0 : alignedColumnsOf(node);
-  let items = aligned === 0 ? 0 : longestOf(aligned, row);
+  const rowCells = cellAddress(cells, 0, row);
+  let items = aligned === 0 ? 0 : longestOf(aligned, rowCells);
   for (;;) {
     at = readValue(at, node, depth);
     if (at === 0) return 0;
-    if (aligned !== 0) items = endItem(aligned, row, items);
+    if (aligned !== 0) items = endItem(aligned, rowCells, items);
     at = skipSpace(at);
     if (byteAt(at) !== COMMA) break;
     at += 1 + <usize>(byteAt(at + 1) === SPACE);

@@ -1,9 +1,8 @@
-// Collects the values inside JSON arrays as lists. Each field of an array's items is a list of its own. Those that
-// expressions read are kept aligned: an item that lacks the field leaves a null in its place, as it does in Parquet.
-import { CELL_BYTES, CellKind } from '../../../abi/cells';
-import { cellAddress, cellKind, cellLength, cellPointer, listItem, makeCell, NULL_CELL } from '../../rows/cells';
-import { cells } from '../batch';
-import { takeScratch } from '../scratch';
+// Builds a row's lists. Each field of a list's items is a list of its own. Those that expressions read are kept aligned:
+// an item that lacks the field leaves a null in its place. A `row` is the address of its cell in the first column.
+import { CELL_BYTES, CellKind } from '../../abi/cells';
+import { takeScratch } from '../scan/scratch';
+import { cellAddress, cellKind, cellLength, cellPointer, listItem, makeCell, NULL_CELL } from './cells';
 
 /** A power of two, as is every later capacity. */
 const FIRST_LIST_CAPACITY = 4;
@@ -27,22 +26,22 @@ export function appendToList(address: usize, item: u64): void {
 }
 
 /** `columns` is the address of i32s, ended by -1. */
-export function longestOf(columns: usize, row: i32): i32 {
+export function longestOf(columns: usize, row: usize): i32 {
   let longest = 0;
   for (let at = columns; load<i32>(at) >= 0; at += sizeof<i32>()) {
-    longest = max(longest, lengthAt(cellAddress(cells, load<i32>(at), row)));
+    longest = max(longest, lengthAt(cellAddress(row, load<i32>(at), 0)));
   }
   return longest;
 }
 
 /**
- * Ends an item that began when the lists had `before` values, and returns how many they have now. If the item holds an
- * array in turn, each of its own values is repeated beside that array's items.
+ * Ends an item that began when the lists had `before` values, and returns how many they have now. If the item holds a
+ * list in turn, each of its own values is repeated beside that list's items.
  */
-export function endItem(columns: usize, row: i32, before: i32): i32 {
+export function endItem(columns: usize, row: usize, before: i32): i32 {
   const length = max(before + 1, longestOf(columns, row));
   for (let at = columns; load<i32>(at) >= 0; at += sizeof<i32>()) {
-    const address = cellAddress(cells, load<i32>(at), row);
+    const address = cellAddress(row, load<i32>(at), 0);
     const filler = lengthAt(address) === before + 1 ? listItem(load<u64>(address), before) : NULL_CELL;
     while (lengthAt(address) < length) appendToList(address, filler);
   }
