@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { constants, deflateRawSync, gzipSync } from 'node:zlib';
+import { brotliCompressSync, constants, deflateRawSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { compressionOf, decompress } from '../../../../lib/input/formats/compression/index.js';
 import { openDuckDb, sqlText } from '../../../support/duckdb.js';
@@ -94,6 +94,34 @@ describe.each(Object.entries(SAMPLES))('%s', (compression, stored) => {
       const result = await unpack(mutate(stored, random), { compression }).then(String, (error) => error);
       if (result !== lines(60)) expect(result).toMatchObject(refusal);
     }
+  });
+});
+
+describe('brotli', () => {
+  const stored = brotliCompressSync(lines(60));
+  const settings = { compression: 'brotli' };
+
+  test.each([1, 7, stored.length, Infinity])(
+    'files joined end to end are all read, in pieces of %d',
+    async (pieceBytes) => {
+      const long = brotliCompressSync(lines(60).repeat(2000), { params: { [constants.BROTLI_PARAM_QUALITY]: 4 } });
+      const joined = Buffer.concat([stored, long, brotliCompressSync(''), stored]);
+      expect(String(await unpack(joined, { ...settings, pieceBytes })) === lines(60).repeat(2002)).toBe(true);
+    },
+  );
+
+  test.each([
+    ['a file cut short', stored.subarray(0, -1)],
+    ['a second file cut short', Buffer.concat([stored, stored.subarray(0, 20)])],
+    ['text after the data', Buffer.concat([stored, Buffer.from(lines(5))])],
+  ])('%s is an error', async (_name, bytes) => {
+    await expect(unpack(bytes, settings)).rejects.toThrow('/data/events cannot be read as brotli');
+  });
+
+  test('a failure to read comes out as it is', async () => {
+    const failure = new Error('the disk is gone');
+    const reader = await decompress('brotli', { read: () => Promise.reject(failure) }, '/data/events');
+    await expect(reader.read(Buffer.alloc(10))).rejects.toBe(failure);
   });
 });
 
