@@ -69,26 +69,26 @@ export function isItemWrapper({ element, children }: SchemaTree, listName: strin
   return children.length === 1 && element.name !== 'array' && element.name !== `${listName}_tuple`;
 }
 
-/** A key can be looked up where the map is the only thing that repeats. */
 function markMapValues(map: SchemaTree, name: string, [keys, ...values]: Leaf[]): void {
   const [pair] = map.children;
   const [key, value] = pair?.children ?? [];
   if (!keys || !pair || !value || key?.element !== keys.element) return;
   const valueName = `${name}.${pair.element.name}.${value.element.name}`;
-  for (const leaf of values) {
-    if (leaf.maxRepetition === 1) leaf.map = { name, keys, suffix: leaf.name.slice(valueName.length) };
-  }
+  for (const leaf of values) leaf.map = { name, keys, suffix: leaf.name.slice(valueName.length) };
 }
 
 export function findField(wanted: string, leaves: readonly Leaf[], location: Location): Field | undefined {
   const names = leaves.map(({ name }) => name);
   const whole = leaves[findColumn(wanted, names, location) ?? -1];
   if (whole) return { leaf: whole };
-  for (const leaf of leaves) {
-    if (!leaf.map) continue;
+  const lookups = leaves.flatMap((leaf) => {
+    if (!leaf.map) return [];
     const { name, keys, suffix } = leaf.map;
     const key = wanted.slice(name.length + 1, wanted.length - suffix.length);
-    if (key && looseName(wanted) === looseName(`${name}.${key}${suffix}`)) return { leaf, lookup: { keys, key } };
-  }
-  return undefined;
+    return key && looseName(wanted) === looseName(`${name}.${key}${suffix}`) ? { leaf, lookup: { keys, key } } : [];
+  });
+  // A key may have dots of its own, so `m.k.a.id` also fits the field `id` under the key `k.a`.
+  const [field] = lookups.sort((a, b) => a.lookup.key.length - b.lookup.key.length);
+  // A key can be looked up where the map is the only thing that repeats.
+  return field?.leaf.maxRepetition === 1 ? field : undefined;
 }

@@ -38,6 +38,12 @@ test("a dotted path looks a key up in a map, as it does in JSON's objects", asyn
   ]);
 });
 
+test("a field of a map's values is not taken for part of the key", async () => {
+  const file = await copyOut("SELECT MAP {'k': {id: 'outer', a: {id: 'inner'}, tags: [{id: 'listed'}]}} AS m");
+  expect((await readParquet(file, ['m.k.a.id', 'm.k.id'])).rows).toEqual([['inner', 'outer']]);
+  await expect(valuesOf(file, 'm.k.tags.id')).rejects.toThrow('has no column "m.k.tags.id"');
+});
+
 test('lists stay in step with flat columns, whatever their lengths and pages', async () => {
   const random = seededRandom(5);
   const lengthOf = (row) => (row === 700 ? 20_000 : random.below(4));

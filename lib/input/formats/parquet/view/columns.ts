@@ -4,7 +4,7 @@ import { DataError, quote } from '../../../../common/errors.js';
 import type { Location } from '../../../../storage/storage.js';
 import { dottedName, findPath, lastOf, treeOf, valuePaths } from '../../../view/columns.js';
 import type { ColumnPath, ObjectView, ViewColumn } from '../../../view/view.js';
-import { missingColumnError } from '../../column-names.js';
+import { looseName, missingColumnError } from '../../column-names.js';
 import type { ColumnRequest, ColumnUse } from '../../reader.js';
 import { findField, isAnnotated, isItemWrapper, type Leaf, leavesOf } from '../fields.js';
 import { ColumnChoice } from '../scan.js';
@@ -114,6 +114,14 @@ function constantOf(path: ColumnPath, { constants, location }: ViewedSchema): st
   return type === 'binary' && value !== null ? Buffer.from(value, 'latin1') : value;
 }
 
+/** Whether a file, which has `leaves` of a map, is older than that map or than the field of its values that `name` ends with. */
+function isOlderThan(name: string, { fields = [] }: ViewColumn, leaves: readonly Leaf[]): boolean {
+  const endsWith = (text: string, path: ColumnPath): boolean =>
+    looseName(text).endsWith(`.${looseName(dottedName(path))}`);
+  const isAdded = (path: ColumnPath): boolean => !leaves.some((leaf) => leaf.map && endsWith(leaf.name, path));
+  return leaves.length === 0 || valuePaths(fields).some((path) => endsWith(name, path) && isAdded(path));
+}
+
 /** A batch of the columns that a job names. */
 export function chooseByName(
   file: ViewedSchema,
@@ -139,7 +147,14 @@ export function chooseByName(
     const candidates = leaves.filter((leaf) => (isMap ? leaf.name.startsWith(`${own}.`) : leaf.name === own));
     const field = findField(name, candidates, file.location);
     if (field) choice.addField(column, field, uses);
-    else choice.constants.set(column, constantOf(path, file));
+    else if (!isMap || isOlderThan(name, lastOf(path), candidates))
+      choice.constants.set(column, constantOf(path, file));
+    else
+      throw missingColumnError(
+        request,
+        candidates.map((leaf) => leaf.name),
+        file.location,
+      );
   }
   return choice;
 }
