@@ -134,6 +134,31 @@ describe('another spelling of a key', () => {
     expect((await rowsOf(content, ['geo.city_name', 'items.sku'])).at(-1)).toEqual(['x', ['1', '2']]);
   });
 
+  test("leads to all of an object's fields, whichever of them the first records have", async () => {
+    const first = '{"User":{"id":0}}\n'.repeat(40);
+    const content = first + ['User', 'user', 'USER'].map((key) => `{"${key}":{"id":1,"plan":"a"}}\n`).join('');
+    for (const plan of ['user.plan', 'USER.plan']) {
+      expect((await rowsOf(content, ['user.id', plan])).slice(40)).toEqual(Array(3).fill(['1', 'a']));
+    }
+  });
+
+  test('leads to the list of input.unnest, and keeps the fields of a list paired', async () => {
+    const content = `${'{"Cart":{"id":0,"Items":[{"k":0}]}}\n'.repeat(40)}{"Cart":{"id":1,"Items":[{"k":1},{"k":2,"t":3}]}}`;
+    const names = ['cart.items.k', 'cart.items.t'];
+    const unnest = 'cart.items';
+    expect((await rowsOf(content, names, { aligned: names })).at(-1)).toEqual([
+      ['1', '2'],
+      [null, '3'],
+    ]);
+    expect((await rowsOf(content, names, { unnest })).at(-1)).toEqual(['2', '3']);
+    expect((await rowsOf(content, ['cart.id'], { unnest })).slice(40)).toEqual([['1'], ['1']]);
+  });
+
+  test('of an object is another object if the job asks for one field of both', async () => {
+    expect(await rowsOf('{"user":{"id":1},"User":{"id":2}}', ['user.id', 'User.id'])).toEqual([['1', '2']]);
+    expect(await rowsOf('{"user":{"id":1},"User":{"id":2,"n":3}}', ['user.id', 'user.n'])).toEqual([['1', '3']]);
+  });
+
   test('never displaces the name itself, and is no other name', async () => {
     const records = [
       '{"userId":"a","user_id":"x"}',

@@ -65,6 +65,32 @@ function pathsOf(columns: string[], names: string[], records: string[][], { loca
   return paths;
 }
 
+/** The paths of the objects that lead to `path`. */
+function objectsAbove(path: string): string[] {
+  return [...path.matchAll(/\./g)].map(({ index }) => path.slice(0, index));
+}
+
+/**
+ * For each object on the way to a column, the one spelling that stands for it, so that all its fields are found under
+ * any. Spellings stay apart above two fields that differ in nothing else.
+ */
+function sharedSpellings({ columnOfPath, strict, unnest }: Paths): Map<string, string> {
+  const paths = [...columnOfPath.keys()];
+  const above = [...paths, ...(unnest === undefined ? [] : [`${unnest}.`])].flatMap(objectsAbove);
+  const objects = [...new Set(above)].filter((path) => !columnOfPath.has(path));
+  const hasRival = (path: string): boolean =>
+    strict.includes(path) ||
+    spellingsOf(path, paths).some((other) => columnOfPath.get(other) !== columnOfPath.get(path));
+  const shared = new Map<string, string>();
+  for (const object of objects) {
+    const spellings = spellingsOf(object, objects);
+    if (spellings.length < 2) continue;
+    const below = paths.filter((path) => spellings.some((spelling) => path.startsWith(`${spelling}.`)));
+    if (!below.some(hasRival)) shared.set(object, spellings[0] as string);
+  }
+  return shared;
+}
+
 function startScanner(setup: KernelSetup, layout: JsonLayout, columns: string[], paths: Paths, head: Head): Scanner {
   const kernel = setup.engine.exports;
   const root = setup.allocations.adopt(kernel.newJsonNode(-1));
@@ -122,7 +148,10 @@ function unnesting(scanner: Scanner, setup: KernelSetup, columns: string[], list
 }
 
 /** A dot in a path is a step into an object or part of a key, so `a.b` is reached both by `a` then `b` and by `a.b`. */
-function addPaths(setup: KernelSetup, root: number, { columnOfPath, strict, unnest }: Paths): PathEnd[] {
+function addPaths(setup: KernelSetup, root: number, paths: Paths): PathEnd[] {
+  const { columnOfPath, strict, unnest } = paths;
+  const shared = sharedSpellings(paths);
+  const keyOf = (path: string): string => shared.get(path) ?? path;
   const { engine, allocations, alignedColumns } = setup;
   const kernel = engine.exports;
   const listSteps = unnest?.split('.').length ?? 0;
@@ -133,27 +162,33 @@ function addPaths(setup: KernelSetup, root: number, { columnOfPath, strict, unne
     const bytes = Buffer.from(key);
     allocations.adopt(kernel.newJsonEdge(parent, allocations.copy(bytes), bytes.length, child, isLoose));
   };
+  const addNode = (key: string, isList: boolean): number => {
+    const node = allocations.adopt(kernel.newJsonNode(columnOfPath.get(key) ?? -1));
+    nodes.set(key, node);
+    const below = [...columnOfPath].filter(
+      ([own, column]) => alignedColumns.includes(column) && objectsAbove(`${own}.`).map(keyOf).includes(key),
+    );
+    const aligned = Int32Array.from([...new Set(below.map(([, column]) => column)), -1]);
+    if (below.length > 0) kernel.alignJsonColumns(node, allocations.copy(new Uint8Array(aligned.buffer)));
+    if (isList) {
+      const list = allocations.adopt(kernel.newJsonNode(LIST_OF_ROWS));
+      link(list, '\0', node, false);
+      lists.set(key, list);
+    }
+    return node;
+  };
+  const linked = new Set<string>();
   const nodeOf = (steps: string[]): number => {
     if (steps.length === 0) return root;
     const path = steps.join('.');
-    const known = nodes.get(path);
-    if (known !== undefined) return known;
-    const node = allocations.adopt(kernel.newJsonNode(columnOfPath.get(path) ?? -1));
-    nodes.set(path, node);
-    const below = [...columnOfPath].filter(
-      ([own, column]) => `${own}.`.startsWith(`${path}.`) && alignedColumns.includes(column),
-    );
-    const aligned = Int32Array.from([...below.map(([, column]) => column), -1]);
-    if (below.length > 0) kernel.alignJsonColumns(node, allocations.copy(new Uint8Array(aligned.buffer)));
+    const key = keyOf(path);
     const isOfItems = unnest !== undefined && isInList(path, unnest);
-    if (isOfItems && steps.length === listSteps) {
-      const list = allocations.adopt(kernel.newJsonNode(LIST_OF_ROWS));
-      link(list, '\0', node, false);
-      lists.set(path, list);
-    }
+    const node = nodes.get(key) ?? addNode(key, isOfItems && steps.length === listSteps);
+    if (linked.has(path)) return node;
+    linked.add(path);
     const isLoose = !strict.some((name) => `${name}.`.startsWith(`${path}.`));
-    for (let cut = isOfItems && !lists.has(path) ? listSteps : 0; cut < steps.length; cut++) {
-      link(nodeOf(steps.slice(0, cut)), steps.slice(cut).join('.'), lists.get(path) ?? node, isLoose);
+    for (let cut = isOfItems && !lists.has(key) ? listSteps : 0; cut < steps.length; cut++) {
+      link(nodeOf(steps.slice(0, cut)), steps.slice(cut).join('.'), lists.get(key) ?? node, isLoose);
     }
     return node;
   };

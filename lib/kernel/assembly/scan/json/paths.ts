@@ -128,7 +128,7 @@ function searchLoosely(parent: usize, key: usize, keyLength: usize): usize {
   for (let edge = load<usize>(parent, NODE_FIRST_EDGE); edge !== 0; edge = load<usize>(edge, EDGE_NEXT)) {
     if (!isSameName(load<usize>(edge, EDGE_KEY), load<usize>(edge, EDGE_KEY_LENGTH), key, keyLength)) continue;
     const own = load<usize>(edge, EDGE_CHILD);
-    const isRival = child !== 0 && (columnOf(own) < 0 || columnOf(own) !== columnOf(child));
+    const isRival = child !== 0 && own !== child && (columnOf(own) < 0 || columnOf(own) !== columnOf(child));
     if (isRival || !load<bool>(edge, EDGE_IS_LOOSE)) return 0;
     child = own;
   }
