@@ -4,12 +4,18 @@ import { allocate, release } from './heap';
 
 const MIN_BLOCK_BYTES: usize = 16;
 const SLAB_BYTES: usize = 1 << 18;
-/** A slab starts with the address of the one before it; 16 bytes keep its blocks aligned. */
+/** A slab starts with the address of the one before it, and its size; 16 bytes keep its blocks aligned. */
 const SLAB_HEADER_BYTES: usize = 16;
+const SIZE_OFFSET = 4;
 const SIZE_CLASSES = 32;
 const FREE_LISTS = memory.data(SIZE_CLASSES * 4, 4);
 
 let newestSlab: usize = 0;
+/**
+ * Slabs of the usual size outlast a reset. The heap doubles as it grows and hands out its smallest gap first, so it
+ * would fill the next table into pages that were never touched, and the process would come to hold both.
+ */
+let spareSlab: usize = 0;
 let cursor: usize = 0;
 let slabEnd: usize = 0;
 let reservedBytes: usize = 0;
@@ -19,8 +25,15 @@ function sizeClass(bytes: usize): usize {
   return 32 - clz(max(bytes, MIN_BLOCK_BYTES) - 1);
 }
 
+function takeSpareSlab(): usize {
+  const slab = spareSlab;
+  spareSlab = load<usize>(slab);
+  return slab;
+}
+
 function addSlab(bytes: usize): usize {
-  const slab = allocate(SLAB_HEADER_BYTES + bytes);
+  const slab = bytes === SLAB_BYTES && spareSlab !== 0 ? takeSpareSlab() : allocate(SLAB_HEADER_BYTES + bytes);
+  store<usize>(slab, bytes, SIZE_OFFSET);
   store<usize>(slab, newestSlab);
   newestSlab = slab;
   reservedBytes += bytes;
@@ -61,7 +74,12 @@ export function arenaBytes(): usize {
 export function resetArena(): void {
   while (newestSlab !== 0) {
     const previous = load<usize>(newestSlab);
-    release(newestSlab);
+    if (load<usize>(newestSlab, SIZE_OFFSET) === SLAB_BYTES) {
+      store<usize>(newestSlab, spareSlab);
+      spareSlab = newestSlab;
+    } else {
+      release(newestSlab);
+    }
     newestSlab = previous;
   }
   memory.fill(FREE_LISTS, 0, SIZE_CLASSES * 4);
