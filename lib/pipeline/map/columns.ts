@@ -59,6 +59,11 @@ export function timeReadingOf({ time }: Job): Reading {
   return { place: 'time.column', name: time?.column, use: 'time' };
 }
 
+/** A computed number is then respelt in the file's decimal mark, which anything that reads it as text must not see. */
+export function readsNumber({ use }: Pick<Reading, 'use'>): boolean {
+  return use === 'number' || use === 'long';
+}
+
 function readingsOf(job: Job): Reading[] {
   const { dimensions, metrics } = job.schema;
   return [
@@ -126,7 +131,7 @@ export class BatchColumns {
 
   #madeIndexOf({ name, use, where }: Omit<Reading, 'place'>): number {
     return this.made.findIndex(
-      (made) => made.name === name && made.where === where && (made.use === 'number') === (use === 'number'),
+      (made) => made.name === name && made.where === where && readsNumber(made) === readsNumber({ use }),
     );
   }
 

@@ -10,7 +10,7 @@ import { BATCH_ROWS, CELL_BYTES } from '../../kernel/abi/cells.js';
 import { RowFlag, StepKind } from '../../kernel/abi/expressions.js';
 import type { Engine } from '../../kernel/engine.js';
 import type { Location } from '../../storage/storage.js';
-import { BatchColumns, type Condition, timeReadingOf } from './columns.js';
+import { BatchColumns, type Condition, readsNumber, timeReadingOf } from './columns.js';
 import { type PlacedRow, RowError } from './tally.js';
 
 /** A condition in the kernel. */
@@ -59,12 +59,7 @@ export class RowExpressions {
     this.#made = columns.made.map((reading) => {
       const truths = reading.where === undefined ? 0 : (this.#conditions.get(reading.where)?.out ?? 0);
       const values = reading.name === undefined ? truths : vectorOf(reading.name);
-      const index = columns.indexOf(reading);
-      // A number is respelt in the file's decimal mark, which anything that reads it as text must not see.
-      const isNumeric = columns.readings.every(
-        (other) => other.use === 'number' || other.use === 'long' || columns.indexOf(other) !== index,
-      );
-      return [values, truths, isNumeric, this.#column(index)];
+      return [values, truths, readsNumber(reading), this.#column(columns.indexOf(reading))];
     });
   }
 

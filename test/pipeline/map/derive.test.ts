@@ -108,6 +108,12 @@ describe('a derived column', () => {
     expect(await run({ 'a.csv': 'user;n\na;1234\nb;2000\n' }, fields)).toMatchObject({ countedRows: 1, answer: ['1'] });
   });
 
+  test('that is a fraction is no integer id, though it is a dimension too', async () => {
+    const metrics = { ids: { type: 'theta', column: 'id', idType: 'long' } };
+    const fields = { input: { decimal: ',', maxBadRows: 1 }, derive: { id: 'n / 1000' }, metrics, dimensions: ['id'] };
+    expect(await run({ 'a.csv': 'user;n\na;1234\nb;2000\n' }, fields)).toMatchObject({ countedRows: 1 });
+  });
+
   test('keeps its point as a text id, when it is an integer id too', async () => {
     const metrics = { longs: { type: 'theta', column: 'id', idType: 'long' }, texts: { type: 'theta', column: 'id' } };
     const fields = {
