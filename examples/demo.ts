@@ -1,7 +1,7 @@
 /** `npm start`: writes sample events beside this file, runs job.json over them, and asks some questions. */
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { shellWord } from '../lib/pages/explorer/command.js';
+import { shellWord } from '../lib/common/command-line.js';
 import { FIRST_DAY, LAST_DAY, writeSampleEvents } from './sample-events.js';
 import { writeSegmentLogs } from './sample-segment.js';
 

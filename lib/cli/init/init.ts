@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { commandLine } from '../../common/command-line.js';
 import { DataError, UsageError } from '../../common/errors.js';
 import { describeBytes, plural } from '../../common/numbers.js';
 import { withFlags } from '../../drivers/local/flag-names.js';
@@ -10,7 +11,6 @@ import type { JobFile } from '../../job/file.js';
 import type { InputFormat, InputOptions } from '../../job/input-options.js';
 import { parseJob } from '../../job/job.js';
 import { glueName, inputLocation } from '../../job/locations.js';
-import { commandLine } from '../../pages/explorer/command.js';
 import { createStorage } from '../../storage/index.js';
 import { checkLocation, isS3, resolveLocation } from '../../storage/location.js';
 import type { Location, Storage } from '../../storage/storage.js';

@@ -1,3 +1,4 @@
+import { commandLine } from '../../common/command-line.js';
 import { dayInZone } from '../../common/days.js';
 import { ServiceError } from '../../common/errors.js';
 import { spellName } from '../../expressions/index.js';
@@ -7,7 +8,6 @@ import { readCoverage } from '../../query/plan/doubts/coverage.js';
 import { emptyStoreWarning } from '../../query/plan/doubts/origin.js';
 import { StoreReader } from '../../store/reader/reader.js';
 import { html } from '../markup.js';
-import { commandLine } from './command.js';
 import type { Outline } from './question.js';
 import { commandBlock } from './result.js';
 import type { Source } from './source.js';

@@ -1,16 +1,17 @@
+import type { Invocation } from '../../common/command-line.js';
 import type { QuestionEvent } from '../../drivers/remote/questions/event.js';
 import { answerEvent } from '../../drivers/remote/questions/service.js';
-import type { Dataset } from '../../job/schema.js';
+import type { Dataset, WeekStart } from '../../job/schema.js';
 import type { Answer } from '../../query/answer/answer.js';
 import { localQueryContext } from '../../query/context.js';
 import type { Storage } from '../../storage/storage.js';
-import type { Invocation } from './command.js';
 
 /** What is explored. It is plain data, since it is sent to threads. */
 export interface Subject {
   dataset: Dataset;
   remote: boolean;
-  invocation: Invocation;
+  /** What every command that is shown has in common. It names a week's start only if that is not the job's own. */
+  invocation: Invocation & { weekStart?: WeekStart };
 }
 
 /** Where one request gets its answers. */

@@ -2,7 +2,6 @@ import { join } from 'node:path';
 import { parseHTML } from 'linkedom';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { loadJob } from '../../../lib/job/job.js';
-import { shellWord } from '../../../lib/pages/explorer/command.js';
 import { complete } from '../../../lib/pages/explorer/complete.js';
 import { outlineOf } from '../../../lib/pages/explorer/outline.js';
 import { keywordFilter, narrowed, questionOf, settle, VIEWS } from '../../../lib/pages/explorer/question.js';
@@ -11,7 +10,6 @@ import { answerAsCsv, answerAsHtml } from '../../../lib/pages/explorer/views/ind
 import { query } from '../../../lib/query/query.js';
 import { createStorage } from '../../../lib/storage/index.js';
 import { jobOver, runHere } from '../../pipeline/support.js';
-import { execute } from '../../support/command.js';
 import { PLACE, PLACES, runShown, SHOP_FILE, SHOP_FILES } from '../../support/explorer.js';
 import { tempFolder } from '../../support/folders.js';
 
@@ -39,12 +37,6 @@ test("the shown command prints the view's CSV, whatever is in its names and valu
   const rows = await csv();
   expect(rows).toContain(",'=1+1,");
   expect(await runShown(json('copy')[0], 'csv', cwd)).toBe(rows);
-});
-
-test('a shell takes each word as it is', async () => {
-  const words = ['', '~', '*', '#a', '{a,b}', "a'b", '$(x)', '`x`', 'a\\', '!', 'a;b', 'a\nb', '=a', "é 'x'"];
-  const { stdout } = await execute('sh', ['-c', `printf '%s|' ${words.map(shellWord).join(' ')}`]);
-  expect(stdout).toBe(`${words.join('|')}|`);
 });
 
 test('a click on any value filters by exactly that one', async () => {

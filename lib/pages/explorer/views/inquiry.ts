@@ -1,3 +1,4 @@
+import { commandLine } from '../../../common/command-line.js';
 import type { Cell } from '../../../common/table.js';
 import type { QuestionEvent } from '../../../drivers/remote/questions/event.js';
 import type { Answer } from '../../../query/answer/answer.js';
@@ -5,7 +6,6 @@ import { firstDayOf, lastDayOf, type Period, periodNumber } from '../../../query
 import type { Scope } from '../../../query/options.js';
 import { filterFor, type Periods } from '../../figures.js';
 import type { Asked } from '../calls.js';
-import { commandLine } from '../command.js';
 import { daysOf, narrowed, type Outline, type Question } from '../question.js';
 import type { Source } from '../source.js';
 

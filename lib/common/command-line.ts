@@ -1,13 +1,8 @@
-/** The command line that asks a question, for a POSIX shell. */
-import type { QuestionEvent } from '../../drivers/remote/questions/event.js';
-import type { WeekStart } from '../../job/schema.js';
-import type { NamedSet } from '../../query/options.js';
+/** The command line that does what a library call does, for a POSIX shell. */
 
-/** What every command of one explorer has in common. */
 export interface Invocation {
   jobFile: string;
-  /** If it is not the job's own. */
-  weekStart?: WeekStart;
+  /** They follow those of the call's options. */
   flags: string[];
 }
 
@@ -25,17 +20,17 @@ function listed(names: readonly unknown[]): string {
 
 function flagsOf([option, value]: [string, unknown]): string[] {
   if (value === undefined || value === false) return [];
-  if (option === 'sets') return (value as NamedSet[]).flatMap(({ name, where }) => ['--set', `${name}=${where ?? ''}`]);
+  if (option === 'sets')
+    return (value as { name: string; where?: string }[]).flatMap(({ name, where }) => [
+      '--set',
+      `${name}=${where ?? ''}`,
+    ]);
   const flag = option === 'metrics' ? '--metric' : `--${option.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
   if (value === true) return [flag];
   return [flag, Array.isArray(value) ? listed(value) : String(value)];
 }
 
-export function commandLine(
-  { jobFile, flags }: Invocation,
-  command: string,
-  options: QuestionEvent['options'] = {},
-): string {
+export function commandLine({ jobFile, flags }: Invocation, command: string, options: object = {}): string {
   const path = jobFile.startsWith('-') ? `./${jobFile}` : jobFile;
   return ['sketchtree', command, path, ...Object.entries(options).flatMap(flagsOf), ...flags].map(shellWord).join(' ');
 }
