@@ -100,21 +100,21 @@ function refusalToReplace({ job }: Context, published: CatalogEntry): string | u
   );
 }
 
-function checkSomeInput(
-  context: Context,
-  batch: string,
-  { objects, published, manifest, ifEmpty, warnings = [] }: Survey,
-  force: boolean,
-): void {
-  if (objects.length > 0) return;
-  const absence = `No input at ${inputOfBatch(context, batch)}: nothing is there, or only empty and hidden files.`;
-  const problem = [ifEmpty?.problem ?? absence, ...warnings].join(' ');
-  if (!context.job.input.allowEmpty && !ifEmpty?.isAllowed)
-    throw new DataError(`${problem} To publish an empty batch, set input.allowEmpty.`);
+/** What it would take to publish a batch that has no input. Undefined if a run would do so as it is. */
+export function obstacleToEmpty({ job }: Context, survey: Survey, { force }: PlanOptions): string | undefined {
+  const { published, manifest, ifEmpty } = survey;
+  if (!job.input.allowEmpty && !ifEmpty?.isAllowed) return 'To publish an empty batch, set input.allowEmpty.';
+  if (!published || force || manifest?.statistics.rows === 0) return undefined;
   // Raw events often expire long before their sketches do.
-  if (published && !force && manifest?.statistics.rows !== 0) {
-    throw new DataError(`${problem} Batch ${batch} has rows in the store; to replace them with none, use --force.`);
-  }
+  return `Batch ${published.batch} has rows in the store; to replace them with none, use --force.`;
+}
+
+function checkSomeInput(context: Context, batch: string, survey: Survey, options: PlanOptions): void {
+  const { objects, ifEmpty, warnings = [] } = survey;
+  const obstacle = objects.length === 0 && obstacleToEmpty(context, survey, options);
+  if (!obstacle) return;
+  const absence = `No input at ${inputOfBatch(context, batch)}: nothing is there, or only empty and hidden files.`;
+  throw new DataError([ifEmpty?.problem ?? absence, ...warnings, obstacle].join(' '));
 }
 
 export async function divideInput(context: Context, objects: InputObject[], workers?: number): Promise<Split[][]> {
@@ -154,7 +154,7 @@ export async function plan(context: Context, batch: string, options: PlanOptions
     const summary = summaryOf(context, manifest, 'unchanged');
     return { next: 'done', summary: { ...summary, warnings: [...(survey.warnings ?? []), ...summary.warnings] } };
   }
-  checkSomeInput(context, batch, survey, options.force ?? false);
+  checkSomeInput(context, batch, survey, options);
   const archived = archiveRefusal(survey.classes);
   if (archived) throw new DataError(archived);
   const tasks = await divideInput(context, objects, options.workers);

@@ -13,7 +13,7 @@ import {
 } from '../../pipeline/plan/cost-model.js';
 import { assignSplits, chooseSplitBytes, totalBytes } from '../../pipeline/plan/splits.js';
 import { archiveRefusal } from '../../pipeline/plan/storage-classes.js';
-import { divideInput, inputOfBatch, type Survey, surveyBatch } from '../../pipeline/plan.js';
+import { divideInput, inputOfBatch, obstacleToEmpty, type Survey, surveyBatch } from '../../pipeline/plan.js';
 import { chooseTree, tasksPerLevel } from '../../pipeline/reduce/tree.js';
 import type { Context } from '../../pipeline/tasks/steps.js';
 import { planWaves, secondsOfWaves } from './waves.js';
@@ -67,7 +67,9 @@ export async function forecastBatch(context: Context, batch: string, force?: boo
   if (unchanged) return { ...input, state: 'unchanged' };
   if (objects.length === 0) {
     const absence = survey.ifEmpty?.problem ?? `No input at ${inputOfBatch(context, batch)}.`;
-    return { ...input, state: 'no input', warnings: [...warnings, absence] };
+    if (obstacleToEmpty(context, survey, { force }))
+      return { ...input, state: 'no input', warnings: [...warnings, absence] };
+    input.warnings = [...warnings, `${absence} A run would publish an empty batch.`];
   }
 
   const { tuning, overlaps } = context.job;

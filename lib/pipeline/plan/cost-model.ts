@@ -103,7 +103,7 @@ export function reduceLoad(spills: number, bytes: number, isLast: boolean): Task
   const fetchBytes = fetchBytesFor(DEPLOYED_DEFAULTS.memoryMiB * MEBIBYTE, spills);
   return {
     seconds: 2 * Math.ceil(spills / READ_CONCURRENCY) * SECONDS.perRead + bytes / BYTES_PER_SECOND.reduce,
-    reads: spills * (1 + partsOf(bytes / spills, fetchBytes)),
+    reads: spills === 0 ? 0 : spills * (1 + partsOf(bytes / spills, fetchBytes)),
     writes: partsOf(bytes, isLast ? DATA_FILE_BYTES : SPILL_PART_BYTES),
   };
 }
@@ -194,7 +194,7 @@ export function modelBatch(shape: BatchShape): BatchCost {
   });
   if (overlapTasks > 0) levels.push(Array<TaskLoad>(overlapTasks).fill(reduceLoad(shards, spillBytes, true)));
   const splits = mapTasks.flat();
-  const { stages, dollars } = priceStages([maps, ...levels]);
+  const { stages, dollars } = priceStages([maps, ...levels].filter((tasks) => tasks.length > 0));
   dollars.writes += Math.ceil(splits.length / OBJECTS_PER_LISTING) * PRICES.write;
   dollars.retrieval = retrievalDollars(splits, shape.classes);
   dollars.transfer = shape.crossesRegions ? transferDollars(sum(splits.map(splitLength))) : 0;
