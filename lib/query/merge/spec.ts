@@ -46,6 +46,11 @@ export function columnOfGrouping({ name, period }: Grouping): string {
   return period ? 'day' : name;
 }
 
+/** Whether no group has two values of a stored column. A period may bear the name of a dimension that was dropped. */
+export function groupsBy(by: readonly Grouping[], column: string): boolean {
+  return by.some(({ name, period = 'day' }) => name === column && period === 'day');
+}
+
 /** The columns that the lanes read, of those that were stored with `schema`. */
 export function valueColumnsOf({ lanes }: MergeSpec, { metrics }: Schema): string[] {
   const stored = metrics.flatMap(({ name }) => lanes.find(({ metric }) => metric.name === name) ?? []);

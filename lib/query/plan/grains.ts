@@ -2,7 +2,7 @@ import { type Filter, rangeOfValue, type ValueRange } from '../../expressions/in
 import { repeatsHarm } from '../../metrics/index.js';
 import type { DataFile, Grain, Manifest } from '../../store/manifest.js';
 import { bytesOfFiles } from '../../store/segments/manifest.js';
-import type { MergeSpec } from '../merge/spec.js';
+import { groupsBy, type MergeSpec } from '../merge/spec.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
 
 /** As much of a manifest as finding the data needs. */
@@ -17,7 +17,7 @@ export interface GrainChoice<Batch extends StoredBatch = StoredBatch> {
 }
 
 export function repeatingIn({ multiValued }: StoredBatch, { dimensions }: Grain, { by, filter }: MergeSpec): string[] {
-  const isSingle = (name: string) => by.some((grouping) => grouping.name === name) || pins(filter, name);
+  const isSingle = (name: string) => groupsBy(by, name) || pins(filter, name);
   return multiValued.filter((name) => dimensions.includes(name) && !isSingle(name));
 }
 

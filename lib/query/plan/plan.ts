@@ -7,7 +7,7 @@ import type { CatalogEntry } from '../../store/catalog.js';
 import type { Manifest } from '../../store/manifest.js';
 import type { StoreReader } from '../../store/reader/reader.js';
 import type { QueryContext } from '../context.js';
-import { formFor, type Grouping, type Lane, type MergeSpec } from '../merge/spec.js';
+import { formFor, type Grouping, groupsBy, type Lane, type MergeSpec } from '../merge/spec.js';
 import { keyColumnsOf } from '../merge/stored-rows.js';
 import { type DayRun, DaySelection, dayFilter } from './days.js';
 import { coverageWarnings, holdsWhole, readCoverage } from './doubts/coverage.js';
@@ -130,7 +130,7 @@ function keysAreGroups(
   const [only, ...others] = choices;
   if (!only || others.length > 0) return false;
   const varying = [...(manifest?.days.length === 1 ? [] : ['day']), ...only.grain.dimensions];
-  return varying.every((column) => by.some(({ name }) => name === column));
+  return varying.every((column) => groupsBy(by, column));
 }
 
 /** All that a row must pass to reach some lane. */
