@@ -34,7 +34,7 @@ export function chartCard(
   chart: Chart,
   { wide = false, caption, below }: CardOptions = {},
 ): Markup {
-  const isPale = chart.kind !== 'lines' && chart.figures.some((figure) => 'partial' in figure && figure.partial);
+  const isPale = chart.figures.some((figure) => 'partial' in figure && figure.partial);
   return html`
     <figure class="card ${wide && 'wide'}">
       <figcaption><h3>${title}</h3><span>${caption ?? (isPale && 'pale: some days have no data')}</span></figcaption>
@@ -64,9 +64,13 @@ export function cohortCard(period: string, metric: string, cohorts: readonly Coh
 }
 
 export function cohortLead(period: string, ids: string, cohorts: readonly Cohort[]): string {
-  const lead = `Of each ${period}'s ${ids}, the share seen again in each later ${period}.`;
   const anyPartial = cohorts.some(({ returns }) => returns.some(({ partial }) => partial));
-  return anyPartial ? `${lead} In italics: some days have no data.` : lead;
+  const anyBlank = cohorts.some(({ returns }) => returns.some(({ offset }, index) => offset > index + 1));
+  return [
+    `Of each ${period}'s ${ids}, the share seen again in each later ${period}.`,
+    ...(anyPartial ? ['In italics: some days have no data.'] : []),
+    ...(anyBlank ? [`Blank: that ${period} has no such events, or no data.`] : []),
+  ].join(' ');
 }
 
 export function growthLead(period: string, metric: string): string {

@@ -2,10 +2,12 @@
 import type { Cell, Row } from '../common/table.js';
 import { spellName, spellText } from '../expressions/index.js';
 import { keepsNumbers, type Metric } from '../metrics/index.js';
-import { type Calendar, periodNumber } from '../query/calendar/periods.js';
+import type { Answer } from '../query/answer/answer.js';
+import { type Calendar, periodLabel, periodNumber } from '../query/calendar/periods.js';
 import { percentText } from './charts/figure-text.js';
 import {
   type BarChart,
+  type Cohort,
   type Figure,
   GROWTH_PARTS,
   type GrowthChart,
@@ -41,20 +43,44 @@ export interface Periods extends Calendar {
   isPartial(label: string): boolean;
 }
 
+export function periodsOf(calendar: Calendar, { partialPeriods }: Answer): Periods {
+  const partial = new Set(partialPeriods);
+  return { ...calendar, isPartial: (label) => partial.has(label) };
+}
+
 export function periodFigure(row: Row, metric: string, periods: Periods): PeriodFigure {
   const label = String(row[periods.period]);
   return { ...figureOf(label, row, metric), position: periodNumber(periods, label), partial: periods.isPartial(label) };
 }
 
-/** A period in which some part is unknown gets no bar, since the rest would pass for the whole. */
+/**
+ * A period in which some part is unknown gets no bar, since the rest would pass for the whole. Nor does one that is
+ * empty for lack of data. A bar compares two periods, and is partial if either is.
+ */
 export function growthChart(rows: readonly Row[], periods: Periods): GrowthChart {
   const figures = rows
     .filter((row) => GROWTH_PARTS.every((part) => row[part] !== null))
-    .map((row) => ({
-      ...periodFigure(row, 'active', periods),
-      parts: GROWTH_PARTS.map((part) => figureOf(part, row, part)),
-    }));
+    .flatMap((row) => {
+      const active = periodFigure(row, 'active', periods);
+      if (active.partial && active.upper === 0) return [];
+      const partial = active.partial || periods.isPartial(periodLabel(periods, active.position - 1));
+      return { ...active, partial, parts: GROWTH_PARTS.map((part) => figureOf(part, row, part)) };
+    });
   return { kind: 'growth', period: periods.period, figures };
+}
+
+/** From the rows of `retention`. A period with no row gets no cell: it may have no data, which is not 0%. */
+export function cohortsOf(rows: readonly Row[], metric: string, { isPartial }: Periods): Cohort[] {
+  const cohorts = new Map<string, Cohort>();
+  for (const row of rows) {
+    const [cohort, period, offset] = [String(row.cohort), String(row.period), Number(row.offset)];
+    const figure = figureOf(period, row, metric);
+    const partial = isPartial(cohort) || isPartial(period);
+    if (offset === 0) cohorts.set(cohort, { size: figure, returns: [] });
+    else if (row.rate !== null)
+      cohorts.get(cohort)?.returns.push({ ...figure, offset, rate: Number(row.rate), partial });
+  }
+  return [...cohorts.values()];
 }
 
 /** What `frequency` counts for each id. */

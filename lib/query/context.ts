@@ -1,7 +1,6 @@
 import type { Dataset } from '../job/schema.js';
 import { createStorage } from '../storage/index.js';
 import type { Storage } from '../storage/storage.js';
-import type { Period } from './calendar/periods.js';
 import type { MergePlan } from './merge/spec.js';
 import type { KeyedRows } from './merge/stored-rows.js';
 
@@ -24,8 +23,8 @@ export interface QueryContext {
   groupBytes: number;
   /** Hands a merge to helpers; undefined when it is small enough to do here. */
   delegate?: (plan: MergePlan) => Promise<Delegated | undefined>;
-  /** For a caller that marks partial periods itself. It takes the place of the warning about them. */
-  onPartialPeriod?: (period: Period, label: string) => void;
+  /** The caller marks an answer's partial periods itself, and so needs no warning about them. */
+  marksPartialPeriods?: boolean;
 }
 
 export const LOCAL_GROUP_BYTES = 256 * 1024 * 1024;

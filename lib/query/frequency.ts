@@ -7,7 +7,7 @@ import { type Answer, estimateCells, estimateColumns, textColumn } from './answe
 import { repeatWarning } from './answer/outputs.js';
 import { precisionWarnings } from './answer/precision.js';
 import { AnswerRows } from './answer/rows.js';
-import { partialPeriodWarnings } from './calendar/partial-periods.js';
+import { PartialPeriods } from './calendar/partial-periods.js';
 import { Timeline } from './calendar/timeline.js';
 import { localQueryContext, type QueryContext } from './context.js';
 import { Ledger } from './ids/ledger.js';
@@ -63,13 +63,14 @@ export async function answerFrequency(context: QueryContext, options: FrequencyO
 
   const rows = answer.sorted();
   const labelsOf = (name: string) => rows.map((row) => row[name]);
+  const partial = new PartialPeriods(context, merge.plan);
   const warnings = [
     ...merge.plan.warnings,
     ...withheld,
-    ...by.filter(isPeriodic).flatMap((own) => partialPeriodWarnings(context, merge.plan, own, labelsOf(own.name))),
+    ...by.filter(isPeriodic).flatMap((own) => partial.check(own, labelsOf(own.name))),
     ...precisionWarnings(rows, metric),
   ];
-  return { columns: answer.columns, rows, warnings, explanation: merge.explanation() };
+  return { columns: answer.columns, rows, warnings, partialPeriods: partial.labels, explanation: merge.explanation() };
 }
 
 /** Adds to `withheld` the reasons for which some groups have no answer. */

@@ -4,7 +4,7 @@ import { type Answer, estimateCells, estimateColumns, textColumn } from './answe
 import { precisionWarnings } from './answer/precision.js';
 import { AnswerRows } from './answer/rows.js';
 import { shortHistoryWarnings } from './calendar/history.js';
-import { partialPeriodWarnings } from './calendar/partial-periods.js';
+import { PartialPeriods } from './calendar/partial-periods.js';
 import { lastKnownDay, type Series, Timeline } from './calendar/timeline.js';
 import { localQueryContext, type QueryContext } from './context.js';
 import { Lifecycle, STAGES, type Stages } from './ids/lifecycle.js';
@@ -34,31 +34,35 @@ export async function answerGrowth(context: QueryContext, options: GrowthOptions
   const { plan } = merge;
   const metric = checkKeepsIds(plan.metrics[0] ?? declared, 'growth');
   const shown = timeline.shown(from, lastKnownDay(to, plan), plan);
+  const firstStored = plan.span ? timeline.numberOf(plan.span.first) : 0;
   const lifecycle = new Lifecycle();
   /** The periods that the rows compare. */
   const compared = new Set<number>();
   for await (const share of merge.shares({ wholeSeries: true })) {
     for (const series of timeline.seriesIn(share.groups)) {
+      const [first = 0] = series.groupAt.keys();
       for (const [period, stages] of follow(series, share.lanes[0] as FinishedLane, lifecycle)) {
         if (!shown.has(period)) continue;
         const cells: Cell[] = timeline.keyAt(series, period);
         for (const stage of STAGES) cells.push(...estimateCells(stages[stage]));
         answer.add(cells);
         compared.add(period);
-        if (series.groupAt.has(period - 1)) compared.add(period - 1);
+        // A period with no events may be one that the store lacks, and then nobody seems to have stayed from it.
+        if (period > Math.max(first, firstStored) || series.groupAt.has(period - 1)) compared.add(period - 1);
       }
     }
   }
 
   const rows = answer.sorted();
   const labels = [...compared].map((period) => timeline.labelOf(period));
+  const partial = new PartialPeriods(context, plan);
   const warnings = [
     ...plan.warnings,
     ...(rows.length > 0 ? shortHistoryWarnings(timeline.calendar, from, plan) : []),
-    ...partialPeriodWarnings(context, plan, timeline.calendar, labels),
+    ...partial.check(timeline.calendar, labels),
     ...precisionWarnings(rows, metric, STAGES),
   ];
-  return { columns, rows, warnings, explanation: merge.explanation() };
+  return { columns, rows, warnings, partialPeriods: partial.labels, explanation: merge.explanation() };
 }
 
 /** Each period with events, and each idle one after such. Stages that rest on days without the metric are unknown. */

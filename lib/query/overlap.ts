@@ -6,7 +6,7 @@ import { sharedShare, within } from '../sketches/limits.js';
 import { type Answer, estimateColumns, textColumn } from './answer/answer.js';
 import { precisionWarnings } from './answer/precision.js';
 import { AnswerRows } from './answer/rows.js';
-import { partialPeriodWarnings } from './calendar/partial-periods.js';
+import { PartialPeriods } from './calendar/partial-periods.js';
 import { localQueryContext, type QueryContext } from './context.js';
 import { Merge } from './merge/merge.js';
 import { isPeriodic } from './merge/spec.js';
@@ -39,13 +39,18 @@ export async function answerOverlap(context: QueryContext, options: OverlapOptio
     answer.add([names[a] ?? '', names[b] ?? '', estimate, lower, upper, sharedShare(shared, either, theta, most)]);
   });
   const rows = answer.sorted();
-  const period = by.find(isPeriodic);
+  const partial = new PartialPeriods(context, merge.plan);
   const warnings = [
     ...merge.plan.warnings,
-    ...partialPeriodWarnings(context, merge.plan, period, period ? rows.flatMap(({ a, b }) => [a, b]) : []),
+    ...by.filter(isPeriodic).flatMap((period) =>
+      partial.check(
+        period,
+        rows.flatMap(({ a, b }) => [a, b]),
+      ),
+    ),
     ...precisionWarnings(rows, metric),
   ];
-  return { columns: answer.columns, rows, warnings, explanation: merge.explanation() };
+  return { columns: answer.columns, rows, warnings, partialPeriods: partial.labels, explanation: merge.explanation() };
 }
 
 export function pairColumns({ name }: Metric): Column[] {

@@ -6,7 +6,7 @@ import { measuresOf } from './answer/measures.js';
 import { outputsOf } from './answer/outputs.js';
 import { precisionWarnings } from './answer/precision.js';
 import { AnswerRows } from './answer/rows.js';
-import { partialPeriodWarnings } from './calendar/partial-periods.js';
+import { PartialPeriods } from './calendar/partial-periods.js';
 import { Window } from './calendar/window.js';
 import { localQueryContext, type QueryContext } from './context.js';
 import { Merge } from './merge/merge.js';
@@ -59,15 +59,22 @@ export async function answerQuery(context: QueryContext, options: QueryOptions):
       `--top leaves out the rows in which ${quote(ranked.metric.name)} is null: ${answer.unranked} of them.`,
     );
   }
+  const partial = new PartialPeriods(context, plan);
   // Rows of single days are whole, whichever weeks or months they are also labelled with.
   const periods = by.filter(isPeriodic);
   const days = periods.filter(({ period }) => period === 'day');
   for (const grouping of days.length > 0 ? days : periods) {
     const labels = rows.map((row) => row[grouping.name]);
     const behind = window && grouping.period !== 'day' ? window.periodsBehind(labels, plan) : labels;
-    warnings.push(...partialPeriodWarnings(context, plan, grouping, behind));
+    warnings.push(...partial.check(grouping, behind));
   }
   if (window && !from && plan.span) warnings.push(...window.shortWindowWarnings(plan.span.first));
   warnings.push(...outputs.flatMap(({ metric }) => precisionWarnings(rows, metric)));
-  return { columns, rows, warnings: [...new Set(warnings)], explanation: merge.explanation() };
+  return {
+    columns,
+    rows,
+    warnings: [...new Set(warnings)],
+    partialPeriods: partial.labels,
+    explanation: merge.explanation(),
+  };
 }

@@ -6,7 +6,7 @@ import { type Answer, estimateCells, estimateColumns, textColumn } from './answe
 import { precisionWarnings } from './answer/precision.js';
 import { AnswerRows } from './answer/rows.js';
 import { shortHistoryWarnings } from './calendar/history.js';
-import { partialPeriodWarnings } from './calendar/partial-periods.js';
+import { PartialPeriods } from './calendar/partial-periods.js';
 import { Timeline } from './calendar/timeline.js';
 import { localQueryContext, type QueryContext } from './context.js';
 import { FirstTimers } from './ids/first-timers.js';
@@ -87,13 +87,14 @@ export async function answerRetention(context: QueryContext, options: RetentionO
 
   const rows = answer.sorted();
   const labels = cohorts.map(({ label }) => label);
+  const partial = new PartialPeriods(context, merge.plan, from);
   const warnings = [
     ...merge.plan.warnings,
     ...(options.new && rows.length > 0 ? shortHistoryWarnings(grouping, from, merge.plan) : []),
-    ...partialPeriodWarnings(context, merge.plan, grouping, labels, from),
+    ...partial.check(grouping, labels),
     ...precisionWarnings(rows, metric),
   ];
-  return { columns: answer.columns, rows, warnings, explanation: merge.explanation() };
+  return { columns: answer.columns, rows, warnings, partialPeriods: partial.labels, explanation: merge.explanation() };
 }
 
 function both(a: Filter | undefined, b: Filter | undefined): Filter | undefined {

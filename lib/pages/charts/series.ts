@@ -17,6 +17,7 @@ function lineMarks(figures: PeriodFigure[], step: number, colour: string): Plot.
   const isAlone = (figure: PeriodFigure, index: number): boolean =>
     figures[index - 1]?.position !== figure.position - 1 && figures[index + 1]?.position !== figure.position + 1;
   const dotted = step >= LEAST_STEP.forDots ? figures : figures.filter(isAlone);
+  const partial = figures.filter((figure) => figure.partial);
   return [
     Plot.areaY(figures, { x: 'position', y1: 'lower', y2: 'upper', z, fill: colour, fillOpacity: 0.25 }),
     Plot.lineY(figures, { x: 'position', y: 'estimate', z, stroke: colour, strokeWidth: 1.5 }),
@@ -25,6 +26,14 @@ function lineMarks(figures: PeriodFigure[], step: number, colour: string): Plot.
       y: 'estimate',
       fill: colour,
       r: step >= LEAST_STEP.forLargeDots ? 2.5 : 1.5,
+    }),
+    Plot.dot(partial, {
+      x: 'position',
+      y: 'estimate',
+      fill: 'var(--card)',
+      stroke: colour,
+      strokeOpacity: 0.5,
+      r: 3.5,
     }),
   ];
 }

@@ -28,7 +28,7 @@ export async function gatherOverlap(questions: Questions, dimensions: string[]):
     const labels = largest.slice(0, HEAT_MAP_SIZE).map((row) => String(row[dimension]));
     if (labels.length < 2) continue;
     const where = filterFor(dimension, labels);
-    const rows = await questions.rowsOf(overlap(dataset, { ...scope, by: dimension, metric, where }));
+    const { rows } = await questions.noted(overlap(dataset, { ...scope, by: dimension, metric, where }));
     if (rows.length > 0) return { dimension, chart: heatMap(rows, labels, metric) };
   }
   return `No two of the largest values of ${dimensions.join(' or of ')} have ${metric} in common.`;

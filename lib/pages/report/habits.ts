@@ -4,7 +4,7 @@ import { answerFrequency } from '../../query/frequency.js';
 import { answerGrowth } from '../../query/growth.js';
 import { metricNamed } from '../../query/names.js';
 import type { SeriesChart } from '../charts/model.js';
-import { frequencyChart, frequencyUnit, growthChart } from '../figures.js';
+import { frequencyChart, frequencyUnit, growthChart, periodsOf } from '../figures.js';
 import type { Report } from './model.js';
 import { cohortSeries } from './over-time.js';
 import type { Questions } from './questions.js';
@@ -23,8 +23,9 @@ export async function gatherGrowth(questions: Questions, series: SeriesChart[]):
   if (!keepsIds(metricNamed(dataset.schema, metric))) return `Growth needs a metric of type ${DEFAULT_DISTINCT_TYPE}.`;
   const shown = cohortSeries(series);
   if (!shown || shown.figures.length < 2) return 'Growth needs two days or more.';
-  const { rows, warnings } = await answerGrowth(context, { ...scope, by: [shown.period], metric });
-  return { chart: growthChart(rows, questions.periods(shown.period)), notes: ownWarnings(questions, warnings) };
+  const answer = await answerGrowth(context, { ...scope, by: [shown.period], metric });
+  const chart = growthChart(answer.rows, periodsOf(questions.calendar(shown.period), answer));
+  return { chart, notes: ownWarnings(questions, answer.warnings) };
 }
 
 export async function gatherFrequency(questions: Questions, [daily]: SeriesChart[]): Promise<Report['frequency']> {

@@ -3,8 +3,8 @@ import { PERIODS } from '../../job/schema.js';
 import { firstDayOf, periodNumber } from '../../query/calendar/periods.js';
 import type { Scope } from '../../query/options.js';
 import { answerRetention } from '../../query/retention.js';
-import type { Cohort, Figure, SeriesChart } from '../charts/model.js';
-import { figureOf, periodFigure } from '../figures.js';
+import type { Figure, SeriesChart } from '../charts/model.js';
+import { cohortsOf, figureOf, periodFigure, periodsOf } from '../figures.js';
 import type { Report } from './model.js';
 import type { Questions } from './questions.js';
 
@@ -18,9 +18,11 @@ const MOST_WEEKS = 26;
 export async function gatherSeries(questions: Questions): Promise<SeriesChart[]> {
   const charts: SeriesChart[] = [];
   for (const period of PERIODS) {
-    const rows = (await questions.query({ by: [period] })).filter((row) => row[period] !== null);
+    const answer = await questions.query({ by: [period] });
+    const rows = answer.rows.filter((row) => row[period] !== null);
     if (rows.length === 0) return [];
-    const figures = rows.map((row) => periodFigure(row, questions.metric, questions.periods(period)));
+    const periods = periodsOf(questions.calendar(period), answer);
+    const figures = rows.map((row) => periodFigure(row, questions.metric, periods));
     charts.push({ kind: 'series', period, figures });
   }
   return charts;
@@ -30,7 +32,7 @@ export async function gatherSeries(questions: Questions): Promise<SeriesChart[]>
 export function upTo(questions: Questions, lastDay: Day | undefined, series: SeriesChart[]): SeriesChart[] {
   if (!lastDay) return series;
   return series.map((chart) => {
-    const last = periodNumber(questions.periods(chart.period), lastDay);
+    const last = periodNumber(questions.calendar(chart.period), lastDay);
     return { ...chart, figures: chart.figures.filter(({ position }) => position <= last) };
   });
 }
@@ -38,7 +40,7 @@ export function upTo(questions: Questions, lastDay: Day | undefined, series: Ser
 /** The whole range, and those of its last 30, 7 and 1 days that are shorter. */
 export async function gatherHeadlines(questions: Questions, [daily]: SeriesChart[]): Promise<Figure[]> {
   const headline = async (label: string, range: Scope = {}): Promise<Figure> =>
-    figureOf(label, (await questions.query(range))[0], questions.metric);
+    figureOf(label, (await questions.query(range)).rows[0], questions.metric);
   const headlines = [await headline('In all')];
   const [first, last] = [daily?.figures[0], daily?.figures.at(-1)];
   if (!first || !last || first === last) return headlines;
@@ -61,21 +63,10 @@ export async function gatherRetention(questions: Questions, series: SeriesChart[
   if (!chart || !shown[0] || shown.length < 2) return 'Retention needs two days or more.';
   const { context, metric, scope } = questions;
   const { period } = chart;
-  const start = shown[0] === chart.figures[0] ? scope.from : firstDayOf(questions.periods(period), shown[0].position);
-  const rows = await questions.rowsOf(answerRetention(context, { ...scope, from: start, by: period, metric }));
-  const cohorts = shown.slice(0, -1).map((size): Cohort => {
-    const returns = shown
-      .filter(({ position }) => position > size.position)
-      .map(({ label, position, partial }) => {
-        const row = rows.find(({ cohort, period: later }) => cohort === size.label && later === label);
-        return {
-          ...figureOf(label, row, metric),
-          offset: position - size.position,
-          rate: Number(row?.rate ?? 0),
-          partial,
-        };
-      });
-    return { size, returns };
-  });
-  return { period, cohorts };
+  const calendar = questions.calendar(period);
+  const start = shown[0] === chart.figures[0] ? scope.from : firstDayOf(calendar, shown[0].position);
+  const answer = await questions.noted(answerRetention(context, { ...scope, from: start, by: period, metric }));
+  const rows = answer.rows.filter((row) => shown.some(({ label }) => label === row.period));
+  const cohorts = cohortsOf(rows, metric, periodsOf(calendar, answer));
+  return { period, cohorts: cohorts.filter(({ returns }) => returns.length > 0) };
 }

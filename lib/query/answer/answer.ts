@@ -23,6 +23,11 @@ export interface Explanation {
 }
 
 export interface Answer extends Table {
+  /**
+   * The labels of the periods behind the rows that the store or the question has only a part of, or nothing of. A
+   * function that an earlier release deployed gives none.
+   */
+  partialPeriods?: string[];
   explanation: Explanation;
 }
 

@@ -5,29 +5,38 @@ import { type Calendar, FIRST_DAY, firstDayOf, lastDayOf, periodNumber } from '.
 
 const MAX_NAMED = 24;
 
-/** Names those of an answer's periods that the question or the store holds only a part of. Days before `from` are history. */
-export function partialPeriodWarnings(
-  { onPartialPeriod }: QueryContext,
-  { isWholeDay }: Plan,
-  calendar: Calendar | undefined,
-  labels: Iterable<unknown>,
-  from: Day = FIRST_DAY,
-): string[] {
-  // A day that is not whole has a warning already.
-  if (!calendar || (calendar.period === 'day' && !onPartialPeriod)) return [];
-  const { period } = calendar;
-  const partial = [...new Set(labels)]
-    .filter((label) => typeof label === 'string')
-    .sort()
-    .flatMap((label) => {
-      const number = periodNumber(calendar, label);
-      const days = daysBetween(firstDayOf(calendar, number), lastDayOf(calendar, number));
-      const whole = days.filter((day) => day >= from && isWholeDay(day)).length;
-      return whole < days.length ? { label, text: `${label} (${whole} of ${days.length} days)` } : [];
-    });
-  for (const { label } of partial) onPartialPeriod?.(period, label);
-  if (partial.length === 0 || onPartialPeriod) return [];
-  const named = partial.slice(0, MAX_NAMED).map(({ text }) => text);
-  if (partial.length > MAX_NAMED) named.push(`and ${partial.length - MAX_NAMED} more`);
-  return [`Only part of the ${period} is counted for ${named.join(', ')}. A partial ${period} may look low.`];
+/** Those of an answer's periods that the question or the store holds only a part of, or nothing of. */
+export class PartialPeriods {
+  readonly labels: string[] = [];
+  readonly #context: QueryContext;
+  readonly #isWhole: (day: Day) => boolean;
+
+  /** Days before `from` are history. */
+  constructor(context: QueryContext, { isWholeDay }: Plan, from: Day = FIRST_DAY) {
+    this.#context = context;
+    this.#isWhole = (day) => day >= from && isWholeDay(day);
+  }
+
+  /** Adds the partial ones among `labels`, and returns the warning that names them. */
+  check(calendar: Calendar, labels: Iterable<unknown>): string[] {
+    const { period } = calendar;
+    const named: string[] = [];
+    for (const label of [...new Set(labels)].filter((own) => typeof own === 'string').sort()) {
+      const days = daysIn(calendar, label);
+      const whole = days.filter(this.#isWhole).length;
+      if (whole === days.length) continue;
+      this.labels.push(label);
+      named.push(`${label} (${whole} of ${days.length} days)`);
+    }
+    // A day that the store lacks has a warning already.
+    if (named.length === 0 || period === 'day' || this.#context.marksPartialPeriods) return [];
+    if (named.length > MAX_NAMED) named.splice(MAX_NAMED, named.length, `and ${named.length - MAX_NAMED} more`);
+    return [`Only part of the ${period} is counted for ${named.join(', ')}. A partial ${period} may look low.`];
+  }
+}
+
+function daysIn(calendar: Calendar, label: string): Day[] {
+  if (calendar.period === 'day') return [label];
+  const number = periodNumber(calendar, label);
+  return daysBetween(firstDayOf(calendar, number), lastDayOf(calendar, number));
 }

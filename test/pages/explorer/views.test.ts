@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { parseHTML } from 'linkedom';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { daysBetween } from '../../../lib/common/days.js';
 import { loadJob } from '../../../lib/job/job.js';
 import { complete } from '../../../lib/pages/explorer/complete.js';
 import { outlineOf } from '../../../lib/pages/explorer/outline.js';
@@ -184,4 +185,61 @@ describe.each([
   ])('of %s', async (marked, expected) => {
     expect(await completed(marked)).toEqual(expected);
   });
+});
+
+describe('with no batch for a day in the middle', () => {
+  const days = daysBetween('2026-03-02', '2026-03-22').filter((day) => day !== '2026-03-11');
+  const job = jobOver(Object.fromEntries(days.map((day) => [`${day}.csv`, `ts,user\n${day},a\n${day},b\n`])), {
+    input: { path: 'in/{date}.csv' },
+    time: { column: 'ts' },
+  });
+  beforeAll(async () => {
+    await runHere(job, { from: days[0], to: '2026-03-10' });
+    await runHere(job, { from: '2026-03-12', to: days.at(-1) });
+  });
+  const AROUND = { period: 'day', from: '2026-03-09', to: '2026-03-13' };
+  const marked = (label, partial) => label.slice(-2) + (partial ? '?' : '');
+  const drawn = async (fields) =>
+    (await view(job, fields)).json('chart')[0].figures.map(({ label, partial }) => marked(label, partial));
+
+  test('retention leaves its cells blank', async () => {
+    const { all, text } = await view(job, { view: 'retention', ...AROUND });
+    expect(all('.retention tr').map((row) => [...row.children].slice(2).map((cell) => cell.textContent))).toEqual([
+      ['+1', '+2', '+3', '+4'],
+      ['100%', '', '100%', '100%'],
+      ['', '100%', '100%', ''],
+      ['100%', '', '', ''],
+      ['', '', '', ''],
+    ]);
+    expect(text).toMatch(/No batch covers 2026-03-11.*Blank: that day/s);
+  });
+
+  test('it has no point and no bar, and the growth of the day after is partial', async () => {
+    expect(await drawn(AROUND)).toEqual(['09', '10', '12', '13']);
+    expect(await drawn({ view: 'growth', ...AROUND })).toEqual(['09', '10', '12?', '13']);
+    expect(await drawn({ view: 'growth', ...AROUND, from: '2026-03-12' })).toEqual(['12?', '13']);
+  });
+
+  test('its week is partial', async () => {
+    expect(await drawn({ period: 'week' })).toEqual(['02', '09?', '16']);
+    expect(await drawn({ view: 'growth', period: 'week' })).toEqual(['02', '09?', '16?']);
+    const { all } = await view(job, { view: 'retention', period: 'week' });
+    expect(all('.rate').map((cell) => cell.classList.contains('partial'))).toEqual([true, false, true]);
+  });
+
+  test('a week that a filter cuts is partial, and one that growth counts whole is not', async () => {
+    expect(await drawn({ period: 'week', where: "day != '2026-03-18'" })).toEqual(['02', '09?', '16?']);
+    expect(await drawn({ view: 'growth', period: 'week', from: '2026-03-04', to: '2026-03-08' })).toEqual(['02']);
+  });
+});
+
+test('a value whose events all lie before the range is drawn where it has rows', async () => {
+  const lines = 'ts,user,page\n2026-03-01,a,old\n2026-03-01,b,home\n2026-03-02,b,home\n';
+  const job = jobOver({ 'a.csv': lines }, { dimensions: ['page'], time: { column: 'ts' } });
+  await runHere(job);
+  const fields = { by: 'page', period: 'day', from: '2026-03-02' };
+  const [lineChart] = (await view(job, { ...fields, window: '7' })).json('chart');
+  expect(lineChart).toMatchObject({ labels: ['home', 'old'], figures: [{ line: 0 }, { line: 1 }] });
+  const cards = (await view(job, { ...fields, view: 'growth' })).json('chart');
+  expect(cards.map(({ figures }) => figures[0].parts.at(-1).estimate)).toEqual([0, 1]);
 });

@@ -53,7 +53,7 @@ export async function askRemote(target: Dataset | string, event: QuestionEvent):
 }
 
 export async function answerOf(response: QueryResponse): Promise<Answer> {
-  const { columns, warnings, explanation } = response;
+  const { columns, warnings, partialPeriods, explanation } = response;
   const rows = 'rows' in response ? response.rows : await fetchRows(response.location, response.checksum);
   for (const name of sketchColumnNames(columns)) {
     for (const row of rows) {
@@ -61,7 +61,7 @@ export async function answerOf(response: QueryResponse): Promise<Answer> {
       if (typeof cell === 'string') row[name] = new Uint8Array(Buffer.from(cell, 'base64'));
     }
   }
-  return { columns, rows: rows as Row[], warnings, explanation };
+  return { columns, rows: rows as Row[], warnings, partialPeriods, explanation };
 }
 
 /** Line by line, since the whole may not fit in one string. */

@@ -53,7 +53,7 @@ export async function answerAsHtml(source: Source, asked: Asked): Promise<Reply<
   const inquiry = new Inquiry(source, asked);
   const result = await resultOf(inquiry);
   const markup =
-    typeof result === 'string' ? messageCard(result) : resultMarkup(result, [...inquiry.warnings], inquiry.commands);
+    typeof result === 'string' ? messageCard(result) : resultMarkup(result, inquiry.warnings, inquiry.commands);
   return { html: markup.source };
 }
 

@@ -2,9 +2,9 @@ import { commandLine } from '../../../common/command-line.js';
 import type { Cell } from '../../../common/table.js';
 import type { QuestionEvent } from '../../../drivers/remote/questions/event.js';
 import type { Answer } from '../../../query/answer/answer.js';
-import { firstDayOf, lastDayOf, type Period, periodNumber } from '../../../query/calendar/periods.js';
+import type { Calendar, Period } from '../../../query/calendar/periods.js';
 import type { Scope } from '../../../query/options.js';
-import { filterFor, type Periods } from '../../figures.js';
+import { filterFor } from '../../figures.js';
 import type { Asked } from '../calls.js';
 import { daysOf, narrowed, type Outline, type Question } from '../question.js';
 import type { Source } from '../source.js';
@@ -23,12 +23,13 @@ export function needsDays(what: string): string {
 
 /** The questions behind one view, with their warnings and their commands gathered. */
 export class Inquiry {
-  readonly warnings = new Set<string>();
   readonly commands: string[] = [];
   readonly question: Question;
   readonly scope: Scope;
   /** Absent if no row has a day. */
   readonly days: Outline['span'];
+  /** By command, so that their order does not hang on which answer comes first. */
+  readonly #warnings: string[][] = [];
 
   constructor(
     readonly source: Source,
@@ -45,10 +46,14 @@ export class Inquiry {
     this.days = daysOf(question, { span });
   }
 
+  get warnings(): string[] {
+    return [...new Set(this.#warnings.flat())];
+  }
+
   async ask(event: QuestionEvent): Promise<Answer> {
-    this.commands.push(commandLine(this.source.invocation, event.command, event.options));
+    const index = this.commands.push(commandLine(this.source.invocation, event.command, event.options)) - 1;
     const answer = await this.source.ask(event);
-    for (const warning of answer.warnings) this.warnings.add(warning);
+    this.#warnings[index] = answer.warnings;
     return answer;
   }
 
@@ -68,15 +73,8 @@ export class Inquiry {
     };
   }
 
-  /** The periods of a chart. One is partial if it reaches past the stored days that the question takes in. */
-  periods(): Periods {
-    const calendar = { period: this.question.period as Period, weekStart: this.source.dataset.weekStart };
-    const { first = '', last = '' } = this.days ?? {};
-    const isPartial = (label: string): boolean => {
-      const number = periodNumber(calendar, label);
-      return firstDayOf(calendar, number) < first || lastDayOf(calendar, number) > last;
-    };
-    return { ...calendar, isPartial };
+  get calendar(): Calendar {
+    return { period: this.question.period as Period, weekStart: this.source.dataset.weekStart };
   }
 
   dimensions(...columns: string[]): Map<string, string> {

@@ -1,9 +1,9 @@
 /** The views that have periods. */
-import type { Row } from '../../../common/table.js';
-import { periodLabel, periodNumber } from '../../../query/calendar/periods.js';
+import type { Cell, Row } from '../../../common/table.js';
+import { periodNumber } from '../../../query/calendar/periods.js';
 import { chartCard, cohortCard, cohortLead, growthLead, legend } from '../../cards.js';
-import { COLOUR_COUNT, type Cohort, type Figure } from '../../charts/model.js';
-import { figureOf, growthChart, periodFigure, valueText } from '../../figures.js';
+import { COLOUR_COUNT, type Figure, type PeriodFigure } from '../../charts/model.js';
+import { cohortsOf, figureOf, growthChart, periodFigure, periodsOf, valueText } from '../../figures.js';
 import type { Question } from '../question.js';
 import { messageCard, type Result, valueButton } from '../result.js';
 import { cardsByValue, MAX_CARDS } from './by-value.js';
@@ -13,15 +13,20 @@ const MAX_COHORTS = 27;
 
 /** Without the periods that only stray events reach, since one wrong clock would squeeze the rest out of sight. */
 function chartedRows(inquiry: Inquiry, rows: readonly Row[], column: string = inquiry.question.period): Row[] {
-  const periods = inquiry.periods();
+  const { calendar } = inquiry;
   const { first = '', last = '' } = inquiry.days ?? {};
-  const [least, most] = [periodNumber(periods, first), periodNumber(periods, last)];
+  const [least, most] = [periodNumber(calendar, first), periodNumber(calendar, last)];
   const dated = rows.filter((row) => row[column] !== null);
   const covered = dated.filter((row) => {
-    const number = periodNumber(periods, String(row[column]));
+    const number = periodNumber(calendar, String(row[column]));
     return least <= number && number <= most;
   });
   return covered.length > 0 ? covered : dated;
+}
+
+/** Windows and growth look back before the range, and so have rows for values with no event in it. */
+function valuesToDraw({ by }: Question, largest: readonly Cell[], rows: readonly Row[], most: number): Cell[] {
+  return by ? [...new Set([...largest, ...rows.map((row) => row[by] ?? null)])].slice(0, most) : [];
 }
 
 function windowLead({ period, window }: Question): string {
@@ -31,15 +36,17 @@ function windowLead({ period, window }: Question): string {
 }
 
 /** The highest period and the latest. */
-function landmarks(figures: readonly Figure[]): Figure[] {
+function landmarks(figures: readonly PeriodFigure[]): Figure[] {
   const latest = figures.at(-1);
   if (!latest || figures.length < 2) return [];
   const highest = figures.reduce((most, figure) => (figure.estimate > most.estimate ? figure : most));
-  if (highest === latest) return [{ ...latest, label: `Latest and highest: ${latest.label}` }];
-  return [
-    { ...highest, label: `Highest: ${highest.label}` },
-    { ...latest, label: `Latest: ${latest.label}` },
-  ];
+  const titled = (title: string, figure: PeriodFigure): Figure => ({
+    ...figure,
+    label: `${title}: ${figure.label}${figure.partial ? ' (partial)' : ''}`,
+  });
+  return highest === latest
+    ? [titled('Latest and highest', latest)]
+    : [titled('Highest', highest), titled('Latest', latest)];
 }
 
 export async function trend(inquiry: Inquiry): Promise<Result> {
@@ -57,16 +64,19 @@ export async function trend(inquiry: Inquiry): Promise<Result> {
     return { ...(await askTotal()), lead: '', cards };
   }
 
-  const { values, scope, note } = await inquiry.largest(COLOUR_COUNT);
+  const { values: largest, scope, note } = await inquiry.largest(COLOUR_COUNT);
   const reach = window === 'cumulative' ? { cumulative: true } : { window: window ? Number(window) : undefined };
   const [table, { headlines }] = await Promise.all([
     inquiry.ask({ command: 'query', options: { ...scope, by: by ? [period, by] : [period], metrics, ...reach } }),
     askTotal(),
   ]);
-  const periods = inquiry.periods();
+  const periods = periodsOf(inquiry.calendar, table);
   const rows = chartedRows(inquiry, table.rows).filter((row) => row[metric] !== null);
   const title = `${metric} by ${period}`;
-  const figures = rows.map((row) => ({ ...periodFigure(row, metric, periods), line: values.indexOf(row[by] ?? null) }));
+  const values = valuesToDraw(inquiry.question, largest, rows, COLOUR_COUNT);
+  const figures = rows
+    .map((row) => ({ ...periodFigure(row, metric, periods), line: values.indexOf(row[by] ?? null) }))
+    .filter(({ line }) => !by || line >= 0);
   const lead = (windowLead(inquiry.question) + note).trim();
   if (figures.length === 0) {
     const cards = [messageCard(`${metric} has no value to draw. The warnings above say why.`)];
@@ -86,47 +96,29 @@ export async function trend(inquiry: Inquiry): Promise<Result> {
 export async function growth(inquiry: Inquiry): Promise<Result | string> {
   if (!inquiry.days) return needsDays('growth');
   const { metric, period, by } = inquiry.question;
-  const { values, scope, note } = await inquiry.largest(MAX_CARDS);
+  const { values: largest, scope, note } = await inquiry.largest(MAX_CARDS);
   const table = await inquiry.ask({
     command: 'growth',
     options: { ...scope, by: by ? [period, by] : [period], metric },
   });
+  const values = valuesToDraw(inquiry.question, largest, table.rows, MAX_CARDS);
   const cards = cardsByValue(inquiry, values, table.rows, `${metric} by ${period}`, (rows) =>
-    growthChart(rows, inquiry.periods()),
+    growthChart(chartedRows(inquiry, rows), periodsOf(inquiry.calendar, table)),
   );
   return { lead: growthLead(period, metric) + note, cards, table, dimensions: inquiry.dimensions(by) };
 }
 
-/** The latest cohorts. A period with no row for a cohort is one in which nobody came at all. */
-function cohortsOf(inquiry: Inquiry, rows: readonly Row[]): Cohort[] {
-  const { metric } = inquiry.question;
-  const periods = inquiry.periods();
-  const numberOf = (label: unknown): number => periodNumber(periods, String(label));
+/** Those of the latest cohorts. */
+function recentRows({ calendar }: Inquiry, rows: readonly Row[]): Row[] {
+  const numberOf = (label: unknown): number => periodNumber(calendar, String(label));
   const last = rows.reduce((latest, row) => Math.max(latest, numberOf(row.period)), -Infinity);
-  const recent = rows.filter((row) => numberOf(row.cohort) > last - MAX_COHORTS);
-  const rowAt = new Map(recent.map((row) => [`${row.cohort} ${row.offset}`, row]));
-  return recent
-    .filter(({ offset }) => offset === 0)
-    .map((own) => {
-      const start = numberOf(own.cohort);
-      const returns = Array.from({ length: last - start }, (_, index) => {
-        const offset = index + 1;
-        const [label, row] = [periodLabel(periods, start + offset), rowAt.get(`${own.cohort} ${offset}`)];
-        return {
-          ...figureOf(label, row, metric),
-          offset,
-          rate: Number(row?.rate ?? 0),
-          partial: periods.isPartial(label),
-        };
-      });
-      return { size: figureOf(String(own.cohort), own, metric), returns };
-    });
+  return rows.filter((row) => numberOf(row.cohort) > last - MAX_COHORTS);
 }
 
 export async function retention(inquiry: Inquiry): Promise<Result | string> {
   if (!inquiry.days) return needsDays('retention');
   const { metric, cohort, start, return: back } = inquiry.question;
-  const { period } = inquiry.periods();
+  const { period } = inquiry.calendar;
   const sides = {
     new: cohort === 'new' || undefined,
     start: start.trim() || undefined,
@@ -137,7 +129,7 @@ export async function retention(inquiry: Inquiry): Promise<Result | string> {
     options: { ...inquiry.scope, by: period, metric, ...sides },
   });
   const rows = chartedRows(inquiry, table.rows, 'period');
-  const cohorts = cohortsOf(inquiry, rows);
+  const cohorts = cohortsOf(recentRows(inquiry, rows), metric, periodsOf(inquiry.calendar, table));
   const isCut = rows.filter(({ offset }) => offset === 0).length > cohorts.length;
   const lead = cohortLead(period, sides.new ? `first-time ${metric}` : metric, cohorts);
   return {
