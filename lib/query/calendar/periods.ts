@@ -29,13 +29,8 @@ export function isPeriod(name: string): name is Period {
   return ALL_PERIODS.some((period) => period === name);
 }
 
-function periodOf(calendar: Calendar | Period): Period {
-  return typeof calendar === 'string' ? calendar : calendar.period;
-}
-
-function originOf(calendar: Calendar | Period): number {
-  if (periodOf(calendar) !== 'week') return 0;
-  return WEEK_ORIGINS[(typeof calendar === 'string' ? undefined : calendar.weekStart) ?? 'monday'];
+function originOf({ period, weekStart = 'monday' }: Calendar): number {
+  return period === 'week' ? WEEK_ORIGINS[weekStart] : 0;
 }
 
 /** The first month, from 0, of a day or a label. */
@@ -45,28 +40,28 @@ function monthOf(text: string): number {
 }
 
 /** Numbers periods so that neighbours differ by one. `text` is a day, or a period's label. */
-export function periodNumber(calendar: Calendar | Period, text: string): number {
-  const length = LENGTHS[periodOf(calendar)];
+export function periodNumber(calendar: Calendar, text: string): number {
+  const length = LENGTHS[calendar.period];
   if ('months' in length) return Math.floor(monthOf(text) / length.months);
   return Math.floor((dayNumber(text) - originOf(calendar)) / length.days);
 }
 
-export function firstDayOf(calendar: Calendar | Period, number: number): Day {
+export function firstDayOf(calendar: Calendar, number: number): Day {
   if (number <= periodNumber(calendar, FIRST_DAY)) return FIRST_DAY;
-  const length = LENGTHS[periodOf(calendar)];
+  const length = LENGTHS[calendar.period];
   if ('days' in length) return dayOfNumber(number * length.days + originOf(calendar));
   const month = number * length.months;
   return `${String(Math.floor(month / 12)).padStart(4, '0')}-${String((month % 12) + 1).padStart(2, '0')}-01`;
 }
 
-export function lastDayOf(calendar: Calendar | Period, number: number): Day {
+export function lastDayOf(calendar: Calendar, number: number): Day {
   return number >= periodNumber(calendar, LAST_DAY) ? LAST_DAY : addDays(firstDayOf(calendar, number + 1), -1);
 }
 
 /** A week goes by its first day, and the longer periods by `2026-03`, `2026-Q1` and `2026`. */
-export function periodLabel(calendar: Calendar | Period, number: number): string {
+export function periodLabel(calendar: Calendar, number: number): string {
   const day = firstDayOf(calendar, number);
-  switch (periodOf(calendar)) {
+  switch (calendar.period) {
     case 'month':
       return day.slice(0, 7);
     case 'quarter':
