@@ -62,3 +62,19 @@ test('the kernel finds the matches and groups that the library finds', () => {
     }
   }
 });
+
+test.each([
+  [
+    'hundreds of words',
+    `(?i)${Array.from({ length: 400 }, (_, index) => (7 * index + 100).toString(2))}`.replaceAll(',', 'x|'),
+  ],
+  ['more states than the scout keeps', '1[01]{18}x'],
+])('a pattern with %s finds what a JavaScript pattern finds', (_, pattern) => {
+  const random = seededRandom(6);
+  const letter = () => (random.chance(0.03) ? random.pick(['x', 'X', 'é']) : random.pick(['0', '1']));
+  const rows = Array.from({ length: 500 }, () => ({ x: Array.from({ length: 60 }, letter).join('') }));
+  const own = new RegExp(pattern.replace('(?i)', ''), pattern.startsWith('(?i)') ? 'i' : '');
+  const expected = rows.map(({ x }) => own.exec(x)?.[0] ?? null);
+  expect(evaluateRows(`regexp_extract(x, ${sqlText(pattern)})`, rows).values).toEqual(expected);
+  expect(new Set(expected).size).toBeGreaterThan(20);
+});

@@ -5,7 +5,7 @@ import { quote } from '../../common/errors.js';
 import { MAX_GROUPS } from '../../kernel/abi/expressions.js';
 import type { Operand, Refuse } from '../syntax.js';
 import type { Settings } from './constants.js';
-import { writePattern } from './regexp-program.js';
+import { writePattern } from './regexp/layout.js';
 
 /** With repeats written out. A match costs at most this many steps for each character of the text. */
 const MAX_PATTERN_SIZE = 20_000;

@@ -126,16 +126,24 @@ export const MAX_NUMBER_DIGITS = 38;
 /**
  * A regular expression, as RE2 compiles it.
  *
- *   pattern:      | start | bytes of marks | is anchored | prefix | prefix bytes | first bytes |
+ *   pattern:      | start | bytes of marks | is anchored | prefix | prefix bytes | scout, or 0 |
  *   instruction:  | Instruction | next | argument | mark, or -1 |
  *   class:        | 16 bytes: a bit for each ASCII character | folded letter, or 0 | range count | low, high … |
  *   way out:      | 16 bytes: a bit for each ASCII character with which it may go on | instruction |
+ *   scout:        | a column for each ASCII character, and one for all others | for each state, the next by column … |
  *
- * `first bytes` is the address of 256 bytes, each 1 if a match can start with it. An instruction that several others
- * lead to has a mark, by which the matcher never tries it twice at one place.
+ * The scout's columns and states are offsets in bytes. An instruction that several others lead to has a mark, by which
+ * the matcher never tries it twice at one place.
  */
 export const INSTRUCTION_BYTES = 16;
 export const CLASS_HEADER_BYTES = 24;
+export const SCOUT_HEADER_BYTES = 516;
+
+export enum ScoutState {
+  /** No match that started earlier can go on. */
+  Idle = 0,
+  MayMatch = 1,
+}
 
 export enum Instruction {
   /** The argument is a class. */

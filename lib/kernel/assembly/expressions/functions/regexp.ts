@@ -8,6 +8,8 @@ import {
   LetterCase,
   Limit,
   MAX_GROUPS,
+  SCOUT_HEADER_BYTES,
+  ScoutState,
 } from '../../../abi/expressions';
 import { ByteBuffer } from '../../memory/byte-buffer';
 import { VECTOR_BYTES } from '../../memory/vectors';
@@ -35,7 +37,7 @@ class Pattern {
   isAnchored: i32 = 0;
   prefix: usize = 0;
   prefixBytes: usize = 0;
-  firstBytes: usize = 0;
+  scout: usize = 0;
 }
 
 const FOLDED_LETTER = 16;
@@ -53,6 +55,8 @@ const retries = changetype<ByteBuffer>(memory.data(<i32>offsetof<ByteBuffer>(), 
 
 let textStart: usize = 0;
 let textEnd: usize = 0;
+/** The end of the stretch in which the scout last found that a match may start. */
+let scouted: usize = 0;
 
 // @inline
 function boundAddress(bound: usize): usize {
@@ -198,19 +202,35 @@ function matchFrom(pattern: Pattern, from: usize): usize {
   return at;
 }
 
-/** Finds the first match from `from` on, as group 0. Places where none can start are passed over by their bytes. */
+/** The first place from `from` on at which a match may start, or 0. */
+function scoutFrom(scout: usize, from: usize): usize {
+  const end = textEnd;
+  let start = from;
+  let state = <usize>ScoutState.Idle;
+  let at = from;
+  while (at < end && state !== ScoutState.MayMatch) {
+    start = select<usize>(at, start, state === ScoutState.Idle);
+    const byte = byteAt(at);
+    const column = load<usize>(scout + <usize>min(byte, FIRST_NON_ASCII) * sizeof<usize>());
+    state = load<usize>(scout + column + state, SCOUT_HEADER_BYTES);
+    if (byte < FIRST_NON_ASCII) at++;
+    else at = nextCharacter(at, end);
+  }
+  scouted = at;
+  return state === ScoutState.MayMatch ? start : 0;
+}
+
+/** Finds the first match from `from` on, as group 0. Places where none can start are passed over. */
 function findMatch(from: usize): bool {
   const pattern = changetype<Pattern>(table);
   const end = textEnd;
+  scouted = from;
   for (let at = from; at <= end; at = nextCharacter(at, end)) {
-    if (pattern.isAnchored !== 0) {
-      if (at !== textStart) break;
-    } else if (pattern.prefixBytes > 0) {
+    if (pattern.isAnchored !== 0 && at !== textStart) break;
+    if (pattern.prefixBytes > 0 && pattern.isAnchored === 0)
       at = findBytes(at, end, pattern.prefix, pattern.prefixBytes);
-      if (at === 0) break;
-    } else {
-      while (at < end && load<u8>(pattern.firstBytes + <usize>byteAt(at)) === 0) at++;
-    }
+    else if (pattern.scout !== 0 && at >= scouted) at = scoutFrom(pattern.scout, at);
+    if (at === 0) break;
     const matched = matchFrom(pattern, at);
     if (matched === 0) continue;
     store<usize>(boundAddress(0), at);

@@ -1,50 +1,14 @@
 /** Lays out the program that re2js compiled, as kernel/abi/expressions.ts draws it. */
 import type { RE2JS } from 're2js';
-import { Boundary, INSTRUCTION_BYTES, Instruction, LetterCase } from '../../kernel/abi/expressions.js';
-import { changeCase } from '../../kernel/unicode.js';
-import type { Constants } from './constants.js';
+import { Boundary, INSTRUCTION_BYTES, Instruction, LetterCase } from '../../../kernel/abi/expressions.js';
+import { changeCase } from '../../../kernel/unicode.js';
+import type { Constants } from '../constants.js';
+import { ASCII, type Compiled, type CompiledProgram, classKeyOf, FOLDS_CASE, kindOf, successorsOf } from './program.js';
+import { writeScout } from './scout.js';
 
-/** The library's instructions, which are RE2's. It leaves them untyped, so package.json pins its version. */
-interface Compiled {
-  op: number;
-  out: number;
-  arg: number;
-  /** One character, or the two ends of each range. */
-  runes: ArrayLike<number>;
-  matchRune(character: number): boolean;
-}
-
-interface CompiledProgram {
-  inst: Compiled[];
-  start: number;
-  prefix(): [isWhole: boolean, prefix: string];
-  startCond(): number;
-}
-
-/** By the library's own numbers, from 1. */
-const KINDS = [
-  ...[Instruction.Split, Instruction.Split, Instruction.Save, Instruction.Assert],
-  ...[Instruction.Fail, Instruction.Match, Instruction.Skip],
-  ...[Instruction.Character, Instruction.Character, Instruction.Character, Instruction.Character],
-];
-const FOLDS_CASE = 1;
-const ASCII = Array.from({ length: 128 }, (_, character) => character);
-const FIRST_LEAD_BYTE = 0xc0;
 const NO_MARK = -1;
 /** Keeps the time to lay out a pattern in proportion to its size. */
 const MOST_STEPS_AHEAD = 16;
-
-function kindOf({ op }: Compiled): Instruction {
-  const kind = KINDS[op - 1];
-  if (kind === undefined) throw new RangeError(`re2js made the unknown instruction ${op}.`);
-  return kind;
-}
-
-function successorsOf(step: Compiled): number[] {
-  const kind = kindOf(step);
-  if (kind === Instruction.Match || kind === Instruction.Fail) return [];
-  return kind === Instruction.Split ? [step.out, step.arg] : [step.out];
-}
 
 /** A bit for each ASCII character that the step takes, in words. */
 function asciiBitsOf(step: Compiled): number[] {
@@ -62,19 +26,6 @@ function writeClass(constants: Constants, step: Compiled): number {
   const folded = only !== undefined && arg & FOLDS_CASE ? changeCase(only, LetterCase.Folded) : 0;
   const ranges = only === undefined ? Array.from(runes) : [only, only];
   return constants.words([...asciiBitsOf(step), folded, ranges.length / 2, ...ranges]);
-}
-
-/** Any character beyond ASCII is taken to be a possible start. */
-function firstBytesOf({ inst, start }: CompiledProgram): Uint8Array {
-  const bytes = new Uint8Array(256).fill(1, FIRST_LEAD_BYTE);
-  const reached = new Set([start]);
-  for (const index of reached) {
-    const step = inst[index] as Compiled;
-    if (kindOf(step) === Instruction.Match) return bytes.fill(1);
-    if (kindOf(step) !== Instruction.Character) for (const next of successorsOf(step)) reached.add(next);
-    else for (const character of ASCII) bytes[character] ||= Number(step.matchRune(character));
-  }
-  return bytes;
 }
 
 function isRepeat({ inst }: CompiledProgram, index: number): boolean {
@@ -118,10 +69,9 @@ export function writePattern(constants: Constants, pattern: RE2JS, groups: reado
   const marks = marksOf(program);
   const first = constants.take(program.inst.length * INSTRUCTION_BYTES);
   const addressOf = (index: number): number => first + index * INSTRUCTION_BYTES;
-  // The copies that a repeat makes share their ranges.
-  const classes = new Map<Compiled['runes'] | string, number>();
+  const classes = new Map<unknown, number>();
   const classOf = (step: Compiled): number => {
-    const key = step.runes.length === 1 ? `${step.arg & FOLDS_CASE} ${step.runes[0]}` : step.runes;
+    const key = classKeyOf(step);
     const address = classes.get(key) ?? writeClass(constants, step);
     classes.set(key, address);
     return address;
@@ -140,6 +90,7 @@ export function writePattern(constants: Constants, pattern: RE2JS, groups: reado
   constants.fill(first, words);
   const isAnchored = (program.startCond() & Boundary.TextStart) !== 0;
   const prefix = Buffer.from(program.prefix()[1]);
-  const search = [Number(isAnchored), constants.copy(prefix), prefix.length, constants.copy(firstBytesOf(program))];
+  const scout = isAnchored || prefix.length > 0 ? 0 : writeScout(constants, program);
+  const search = [Number(isAnchored), constants.copy(prefix), prefix.length, scout];
   return constants.words([addressOf(program.start), Math.ceil(marks.size / 8), ...search]);
 }
