@@ -32,7 +32,7 @@ export function avroFile(schema, records, { codec = 'null', blockRecords = 1000,
   const typeHook = (part) => (part === 'long' || part?.type === 'long' ? long : undefined);
   const withoutDefaults = JSON.parse(JSON.stringify(schema, (key, value) => (key === 'default' ? undefined : value)));
   if (!types.has(schema)) types.set(schema, avro.Type.forSchema(withoutDefaults, { typeHook }));
-  const header = METADATA.toBuffer({ ...metadata, 'avro.schema': JSON.stringify(schema), 'avro.codec': codec });
+  const header = METADATA.toBuffer({ 'avro.schema': JSON.stringify(schema), 'avro.codec': codec, ...metadata });
   const pieces = [Buffer.from('Obj\x01'), header, SYNC];
   for (let start = 0; start < records.length; start += blockRecords) {
     const block = records.slice(start, start + blockRecords);

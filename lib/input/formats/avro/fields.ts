@@ -12,6 +12,7 @@ import {
   uuidText,
 } from '../../view/values.js';
 import type { NumberForm } from '../decimal-mark.js';
+import { writtenName } from './names.js';
 import { type AvroType, annotationOf, type Long } from './schema.js';
 
 /** A date or a timestamp, in a column that is used for time alone. */
@@ -45,7 +46,7 @@ export function namesOf(type: AvroType, path = '', above: readonly AvroType[] = 
   if (type instanceof ArrayType) return inside(type.itemsType);
   if (type instanceof MapType) return [`${path}.`];
   if (!(type instanceof RecordType)) return [path];
-  return type.fields.flatMap((field) => inside(field.type, path ? `${path}.${field.name}` : field.name));
+  return type.fields.flatMap((field) => inside(field.type, (path && `${path}.`) + writtenName(field.name)));
 }
 
 function scalarGetter(type: AvroType, { isTime, found, nesting }: Route): Getter {
@@ -62,6 +63,7 @@ function scalarGetter(type: AvroType, { isTime, found, nesting }: Route): Getter
     return logicalType === 'uuid' ? (value) => uuidText(value as Buffer) : (value) => value as Buffer;
   }
   if (typeName === 'float' || typeName === 'double') return (value) => numberText(value as number, typeName);
+  if (typeName === 'enum') return (value) => writtenName(value as string);
   if (typeName === 'null') return () => null;
   if (typeName !== 'int' && typeName !== 'abstract:long') return String;
   if (logicalType === 'date') {
@@ -110,7 +112,7 @@ export function getterOf(type: AvroType, steps: readonly string[], route: Route,
   }
   const [step, ...rest] = steps;
   if (type instanceof RecordType) {
-    const field = type.fields.find(({ name }) => name === step);
+    const field = type.fields.find(({ name }) => writtenName(name) === step);
     const get = field && getterOf(field.type, rest, route, depth + 1);
     return get && ((value) => get((value as Record<string, unknown>)[field.name]));
   }
@@ -137,7 +139,7 @@ export function counterOf(type: AvroType, steps: readonly string[]): ((value: un
   }
   const [step, ...rest] = steps;
   if (step === undefined) return type instanceof ArrayType ? (value) => (value as unknown[]).length : undefined;
-  const field = type instanceof RecordType ? type.fields.find(({ name }) => name === step) : undefined;
+  const field = type instanceof RecordType ? type.fields.find(({ name }) => writtenName(name) === step) : undefined;
   const count = field && counterOf(field.type, rest);
-  return count && ((value) => count((value as Record<string, unknown>)[step]));
+  return count && ((value) => count((value as Record<string, unknown>)[field.name]));
 }

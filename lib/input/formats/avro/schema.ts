@@ -1,5 +1,6 @@
 /** Avro schemas, as types of the `avsc` library that keep every digit of a long. */
 import avro from 'avsc';
+import { withSafeNames } from './names.js';
 
 export type AvroType = avro.Type;
 /** A long is a number while that is exact. */
@@ -10,6 +11,8 @@ export type Schema = string | Schema[] | SchemaObject;
 export interface SchemaObject {
   type: Schema;
   name?: string;
+  namespace?: string;
+  symbols?: string[];
   fields?: SchemaField[];
   items?: Schema;
   values?: Schema;
@@ -93,14 +96,10 @@ export function typeOfSchema(schema: Schema, wrapUnions: boolean): AvroType {
     if (inner && !avro.Type.isType(part[inner])) {
       return parse({ type: part.type, [inner]: withinBlock(parse(part[inner] as Schema, options)) }, options);
     }
-    // Only a reader's schema needs defaults, and writers often get them wrong.
-    if (part.fields?.some((field) => 'default' in field)) {
-      return parse({ ...part, fields: part.fields.map(({ name, type }) => ({ name, type })) }, options);
-    }
     if (part.logicalType === undefined && part.type !== 'long') return undefined;
     const type = part.type === 'long' ? longType() : parse({ ...part, logicalType: undefined }, options);
     annotations.set(type, part);
     return type;
   };
-  return parse(schema, { registry, typeHook, wrapUnions: wrapUnions || 'auto' });
+  return parse(withSafeNames(schema), { registry, typeHook, wrapUnions: wrapUnions || 'auto' });
 }

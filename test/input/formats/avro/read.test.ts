@@ -40,6 +40,25 @@ test.each([
   expect(await rowsOf(folderOf(avroFile(record('row', { v: type }), [{ v }])), ['v'])).toEqual([text]);
 });
 
+test.each(['my-topic.public', '.nested', 'größe'])(
+  'names that only a writer allows are read, under %s',
+  async (namespace) => {
+    const schemaOf = (space, agent, place, symbol) => ({
+      ...record('row', {
+        [agent]: { type: 'enum', name: 'kind', symbols: ['A', symbol] },
+        first: record(place, { [agent]: 'string' }),
+        second: ['null', `${space}.${place}`],
+        _hex_41: 'string',
+      }),
+      namespace: space,
+    });
+    const row = { agent: 'B', first: { agent: 'x' }, second: { agent: 'y' }, _hex_41: 'z' };
+    const metadata = { 'avro.schema': JSON.stringify(schemaOf(namespace, 'user-agent', 'o");rt', 'sign-up')) };
+    const file = avroFile(schemaOf('plain', 'agent', 'place', 'B'), [row], { metadata });
+    expect(await rowsOf(folderOf(file), ['user-agent', 'second.user-agent', '_hex_41'])).toEqual(['sign-up|y|z']);
+  },
+);
+
 test('paths reach into records, lists, maps and folders, past a default that does not fit', async () => {
   const schema = record('row', {
     skipped: record('place', { city: 'string' }),
