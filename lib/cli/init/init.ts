@@ -102,7 +102,7 @@ async function writeJobFile(path: string, options: InitOptions): Promise<string>
     `Wrote ${options.out}, ${findings.basis}:\n`,
     ...describeFindings(job, findings),
     ...answer,
-    ...notes.map((note) => `\n${note}`),
+    ...notes.map((note) => `\n${note}`).filter((line) => !answer.includes(line)),
     `\nCorrect what is wrong, then:\n\n  ${next}`,
   ].join('\n');
 }
