@@ -29,6 +29,26 @@ const EPOCH_FOLDER = /^((?:.*?[/=])?)(\d{8}00000)\//s;
 const MONTH_FIRST_FOLDER = /^((?:.*?\/)?)(\d\d)-(\d\d)-(\d{4})\//s;
 const DAY_MILLISECONDS = 86_400_000;
 const GLOB_CHARACTER = /[*?[\]{}()!\\]/;
+const COUNTER_WORD = '(?:h|hh|hr|hour|min|minute|time|t|p|part|partition|shard|chunk|split|worker|task|batch|run|seq)';
+/** The value in `hour=00` or `shard=a`, and the number in `part0` or `T04`. */
+const NAMED_COUNTER = new RegExp(
+  `(?<=(?:^|[/_.-])${COUNTER_WORD}=)[^/{]+(?=/)|(?<=(?:^|[/_.-])${COUNTER_WORD}[-_]?)\\d+(?![\\da-z])`,
+  'gi',
+);
+/** A number that is no part of a word, nor of a region's name. */
+const LONE_NUMBER = /(?<![\da-z]|(?:east|west|north|south|central)-)\d+(?![\da-z])/gi;
+/** In a vendor's path, a longer number is an account or a project. */
+const LONGEST_VENDOR_COUNTER = 3;
+
+/** An hour, a part or a shard that all of the sample shares will differ some day. */
+function openCounters(text: string, longest = Number.POSITIVE_INFINITY): string {
+  return text.replace(NAMED_COUNTER, '*').replace(LONE_NUMBER, (number) => (number.length > longest ? number : '*'));
+}
+
+/** The same for a vendor's folders. The name after them starts as the vendor has it. */
+export function openVendorCounters(path: string): string {
+  return path.replace(/^.*\//s, (folders) => openCounters(folders, LONGEST_VENDOR_COUNTER));
+}
 
 function epochPath(path: string): DatedPath | undefined {
   const [, lead = '', millis] = EPOCH_FOLDER.exec(path) ?? [];
@@ -40,11 +60,12 @@ function epochPath(path: string): DatedPath | undefined {
 function datedPath(path: string): DatedPath | undefined {
   const [, lead = '', year, afterYear, month = '', afterMonth, dayOfMonth = '', end] = DATED_PATH.exec(path) ?? [];
   const day = `${year}-${month.padStart(2, '0')}-${dayOfMonth.padStart(2, '0')}`;
-  if (!isDay(day) || GLOB_CHARACTER.test(lead + (end ?? ''))) return undefined;
+  if (!isDay(day) || GLOB_CHARACTER.test(lead)) return undefined;
   // Numbers that touch can only be padded.
   const monthPart = afterYear && afterMonth ? EITHER_PADDING.month : '{MM}';
   const date = `{yyyy}${afterYear}${monthPart}${afterMonth}${afterMonth ? EITHER_PADDING.day : '{dd}'}`;
-  return { day, lead, pattern: date + (end ?? '*'), numbers: [month, dayOfMonth] };
+  // What follows the date in a name, such as the time of a run, will differ on other days.
+  return { day, lead, pattern: date + (end === '/' ? end : '*'), numbers: [month, dayOfMonth] };
 }
 
 /** Only a number below 10 shows whether it is padded. */
@@ -72,7 +93,7 @@ function sharedBy(texts: readonly string[]): string | undefined {
 }
 
 /** The lead of `2018/11/2018-11-01.json` repeats the year and the month, and must move with them. */
-function leadPattern(paths: readonly DatedPath[]): string | undefined {
+function leadPattern(paths: readonly DatedPath[], open: (lead: string) => string): string | undefined {
   const months: string[] = [];
   const leads = paths.map(({ lead, day }) => {
     const [year, month] = day.split('-');
@@ -86,17 +107,24 @@ function leadPattern(paths: readonly DatedPath[]): string | undefined {
       return `{yyyy}${between}${between ? EITHER_PADDING.month : '{MM}'}`;
     });
   });
-  const moving = sharedBy(leads);
-  return moving === undefined ? sharedBy(paths.map(({ lead }) => lead)) : withPadding(moving, months, []);
+  const moving = sharedBy(leads.map((lead) => open(lead)));
+  return moving === undefined ? sharedBy(paths.map(({ lead }) => open(lead))) : withPadding(moving, months, []);
+}
+
+function hasSecondDate(path: string): boolean {
+  const [found = '', , , , , , , end = ''] = DATED_PATH.exec(path) ?? [];
+  return datedPath(path.slice(found.length - end.length).replace(/\/.*/s, '')) !== undefined;
 }
 
 /** Finds the pattern that makes each date a batch, if it would take in every one of `locations` under `folder`. */
 export function guessDatedLayout(folder: Location, locations: Location[]): DatedLayout | undefined {
   const names = locations.map((location) => location.slice(folder.length));
   const paths = names.flatMap((name) => epochPath(name) ?? datedPath(name) ?? []);
-  const lead = leadPattern(paths);
+  const lead = leadPattern(paths, openCounters);
   const date = sharedBy(paths.map((path) => path.pattern));
   if (paths.length < names.length || lead === undefined || date === undefined) return undefined;
+  // `part-*-{date}*` would take a file that is named for its first and last days on both of them.
+  if (/\*[^/]*$/.test(lead) && names.some(hasSecondDate)) return undefined;
   return layoutOf(lead + paddedPattern(date, paths), paths);
 }
 
@@ -119,7 +147,7 @@ function monthFirstPath(path: string): DatedPath | undefined {
 
 /** A glob for leads that differ, as those of several accounts, regions or sources do. */
 function leadGlob(paths: readonly DatedPath[]): string {
-  const leads = [...new Set(paths.map(({ lead }) => lead))].map((lead) => lead.split('/'));
+  const leads = [...new Set(paths.map(({ lead }) => openVendorCounters(lead)))].map((lead) => lead.split('/'));
   const depth = leads.reduce((least, { length }) => Math.min(least, length), Number.POSITIVE_INFINITY);
   const shared = (index: number): string | undefined => sharedBy(leads.map((names) => names.at(index) ?? ''));
   const fromEnd = Array.from({ length: depth }, (_, index) => shared(index - depth) ?? '*');
@@ -135,12 +163,11 @@ export function guessVendorLayout(names: string[], mayStartWithMonth: boolean): 
     (name) => (mayStartWithMonth ? monthFirstPath(name) : undefined) ?? epochPath(name) ?? datedPath(name) ?? [],
   );
   if (paths.length < names.length) return undefined;
-  // What follows the date in a name, such as the time of a run, will differ on other days.
-  const shapes = new Set(paths.map(({ pattern }) => pattern.replace(/\}[^{}/]+\/$/, '}*')));
+  const shapes = new Set(paths.map(({ pattern }) => pattern));
   const dates = [...shapes].map((shape) => paddedPattern(shape, paths));
   if (dates.length > 1 && !dates.every((date) => /^[^/]*\/$/.test(date))) return undefined;
   const date = dates.length > 1 ? `{${dates.map((own) => own.slice(0, -1)).join(',')}}/` : dates.join('');
-  const pattern = (leadPattern(paths) ?? leadGlob(paths)) + date;
+  const pattern = (leadPattern(paths, openVendorCounters) ?? leadGlob(paths)) + date;
   return layoutOf(pattern.replaceAll(EITHER_PADDING.month, '{MM}').replaceAll(EITHER_PADDING.day, '{dd}'), paths);
 }
 

@@ -1,6 +1,7 @@
 /** The name, input path and store of a new job. */
 
 import { extname, relative, sep } from 'node:path';
+import picomatch from 'picomatch';
 import { UsageError } from '../../common/errors.js';
 import { fixedPrefix } from '../../input/sources/files.js';
 import { glueName } from '../../job/locations.js';
@@ -30,6 +31,13 @@ export function writtenFrom(folder: string, location: Location): string {
   const path = relative(folder, location).replaceAll(sep, '/') || '.';
   if (path.startsWith('../../')) return location;
   return location.endsWith('/') ? `${path}/` : path;
+}
+
+/** Whether a path is among those that `pattern` names on some date. */
+export function matcherOf(pattern: string): (path: string) => boolean {
+  const glob = pattern.replace(/\{(date|yyyy|MM?|dd?|epochMillis)\}/g, '[0-9]*');
+  const globs = glob === '' || glob.endsWith('/') ? [`${glob}**/*`] : [glob, `${glob}/**/*`];
+  return picomatch(globs, { dot: true, nonegate: true, noextglob: true, windows: false });
 }
 
 /** A glob for all of the events in a folder that will also hold the job file. */

@@ -1,5 +1,4 @@
 /** Recognises a vendor's files, and writes the path that takes in its events and nothing else. */
-import picomatch from 'picomatch';
 import { DataError } from '../../common/errors.js';
 import { plural } from '../../common/numbers.js';
 import { describeObject } from '../../input/formats/read.js';
@@ -9,10 +8,10 @@ import { PRESETS } from '../../input/presets/index.js';
 import type { Preset } from '../../input/presets/preset.js';
 import type { InputOptions } from '../../job/input-options.js';
 import type { Location, Storage } from '../../storage/storage.js';
-import { guessVendorLayout, isOneDay } from './batches.js';
+import { guessVendorLayout, isOneDay, openVendorCounters } from './batches.js';
 import { type Findings, filesToSample } from './findings.js';
 import { withUserOfMessages } from './messages.js';
-import { asFolder, writtenFrom } from './paths.js';
+import { asFolder, matcherOf, writtenFrom } from './paths.js';
 
 /** `path` starts below the folder that was given. */
 type File = InputObject & { path: string };
@@ -25,13 +24,6 @@ function commonFolder(files: readonly File[]): string {
     while (!path.startsWith(folder)) folder = folder.replace(/[^/]*\/$/, '');
   }
   return folder;
-}
-
-/** Whether a path is among those that `pattern` names on some date. */
-function matcherOf(pattern: string): (path: string) => boolean {
-  const glob = pattern.replace(/\{(date|yyyy|MM?|dd?|epochMillis)\}/g, '[0-9]*');
-  const globs = glob === '' || glob.endsWith('/') ? [`${glob}**/*`] : [glob, `${glob}/**/*`];
-  return picomatch(globs, { dot: true, nonegate: true, noextglob: true, windows: false });
 }
 
 /** `pattern` with the plainest ending that leaves `others` out. */
@@ -53,7 +45,7 @@ function placeEvents(
   const paths = events.map(({ path }) => path);
   const dated = isOneDay(folder) ? undefined : guessVendorLayout(paths, preset.hasMonthFirstFolders ?? false);
   const pattern = withoutOthers(
-    dated?.pattern ?? (others.length > 0 ? commonFolder(events) : ''),
+    dated?.pattern ?? (others.length > 0 ? openVendorCounters(commonFolder(events)) : ''),
     preset,
     events,
     others,
