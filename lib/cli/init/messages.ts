@@ -7,16 +7,22 @@ import { sampleObject } from '../../input/sample.js';
 import { DEFAULT_DISTINCT_TYPE } from '../../metrics/index.js';
 import { filesToSample } from './findings.js';
 import { namedIdColumns } from './ids.js';
-import { profile } from './profile.js';
+import { profile, wordsOf } from './profile.js';
 
-/** The one pattern both finds the keys here and, in the job, reads one. */
-const pairPattern = (key: string): string => String.raw`(?:^|[\s,;[(])${key}=["']?([^\s"',;\])&]+)`;
-const PAIR = new RegExp(pairPattern(String.raw`([A-Za-z_][\w.-]*)`), 'g');
+const BEFORE_KEY = String.raw`(?:^|[\s,;[(])`;
+/** Loggers quote only the values that need it, so a job reads each form whichever the sample shows. */
+const VALUE = String.raw`("(?:[^"\\]|\\.)*"|'[^']*'|["']?[^\s"',;\])&]+)`;
+const QUOTES = `^["']|["']$`;
+/** It only looks ahead at the value, which may hold other pairs. */
+const PAIR = new RegExp(String.raw`${BEFORE_KEY}([A-Za-z_][\w.-]*)=(?=${VALUE})`, 'g');
 const SAMPLED_FILES = 3;
 const MAX_DEPTH = 6;
 
 /** A key's name, its value, and the expression that reads it. */
 type Found = [name: string, value: string, expression: string];
+
+/** `userId`, `user_id` and `user.id` are one key. */
+const lettersOf = (name: string): string => wordsOf(name).join('');
 
 function scalarsOf(value: unknown, steps: string[]): [steps: string[], value: string][] {
   if (value === null || Array.isArray(value) || steps.length > MAX_DEPTH) return [];
@@ -30,6 +36,11 @@ function parsedObjectIn(message: string): unknown {
   } catch {
     return undefined;
   }
+}
+
+function pairExpression(column: string, key: string): string {
+  const pattern = `${BEFORE_KEY}${key.replaceAll('.', '\\.')}=${VALUE}`;
+  return `regexp_replace(regexp_extract(${column}, ${spellText(pattern)}, 1), ${spellText(QUOTES)})`;
 }
 
 function valuesIn(messages: string[], column: string): Found[] {
@@ -49,8 +60,8 @@ function valuesIn(messages: string[], column: string): Found[] {
         ])
       : [...message.matchAll(PAIR)].map(([, key = '', value = '']) => [
           key,
-          value,
-          `regexp_extract(${column}, ${spellText(pairPattern(key.replaceAll('.', '\\.')))}, 1)`,
+          value.replace(new RegExp(QUOTES, 'g'), ''),
+          pairExpression(column, key),
         ]),
   );
 }
@@ -68,17 +79,17 @@ export async function withUserOfMessages(
     const messages = rows.flatMap((row) => row[names.indexOf(column)] ?? []);
     for (const value of valuesIn(messages, column)) found.push(value);
   }
-  const values = new Map<string, string[]>();
-  for (const [name, value] of found) {
-    if (!values.has(name)) values.set(name, []);
-    values.get(name)?.push(value);
+  const keys = new Map<string, { name: string; values: string[]; ways: Set<string> }>();
+  for (const [name, value, expression] of found) {
+    const key = keys.get(lettersOf(name)) ?? { name, values: [], ways: new Set() };
+    keys.set(lettersOf(name), key);
+    key.values.push(value);
+    key.ways.add(expression);
   }
-  const [id, fallback] = namedIdColumns([...values].map(([name, own]) => profile(name, own)));
+  const [id, fallback] = namedIdColumns([...keys.values()].map(({ name, values }) => profile(name, values)));
   if (!id) return fields;
   const names = [id.name, ...(fallback?.isAnonymous && !id.isAnonymous ? [fallback.name] : [])];
-  const ways = [
-    ...new Set(names.flatMap((name) => found.flatMap(([own, , expression]) => (own === name ? expression : [])))),
-  ];
+  const ways = names.flatMap((name) => [...(keys.get(lettersOf(name))?.ways ?? [])]);
   const user = ways.length > 1 ? `coalesce(${ways.join(', ')})` : ways.join('');
   return {
     ...fields,

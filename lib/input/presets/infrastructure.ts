@@ -1,6 +1,9 @@
 /** Logs of AWS and of Cloudflare. */
 import { COUNT, distinct, type Preset, type Shape, sum } from './preset.js';
 
+/** An Identity Center user, a service and another account have no ARN, and some records name only the account. */
+const PRINCIPAL_FIELDS = ['arn', 'onBehalfOf.userId', 'invokedBy', 'principalId', 'accountId'];
+
 export const cloudTrail: Preset = {
   name: 'CloudTrail',
   files: /(^|\/)CloudTrail\//,
@@ -11,10 +14,7 @@ export const cloudTrail: Preset = {
       input: { unnest: 'Records' },
       time: ['Records.eventTime'],
       derive: {
-        // A service has no ARN, and another account only an id.
-        principal: [
-          'coalesce(Records.userIdentity.arn, Records.userIdentity.invokedBy, Records.userIdentity.principalId)',
-        ],
+        principal: [`coalesce(${PRINCIPAL_FIELDS.map((field) => `Records.userIdentity.${field}`).join(', ')})`],
       },
       dimensions: { source: 'Records.eventSource', event: 'Records.eventName', region: 'Records.awsRegion' },
       metrics: { principals: distinct('principal'), events: COUNT },

@@ -134,12 +134,14 @@ const interval = (day, part) => `${day}T${part}0:00:00+00:00-${day}T${part}1:00:
 
 function trailRecord(e) {
   const identities = [
-    { arn: `arn:aws:iam::1:user/${e.number}` },
+    { arn: `arn:aws:iam::1:user/${e.number}`, accountId: '1' },
+    { type: 'IdentityCenterUser', accountId: '1', onBehalfOf: { userId: `u-${e.number}` } },
+    { type: 'AWSAccount', principalId: '', accountId: `10${e.number}` },
     { invokedBy: `s${e.number}.amazonaws.com` },
     { principalId: `AIDA${e.number}` },
   ];
   return {
-    userIdentity: identities[e.number % 3],
+    userIdentity: identities[e.number % identities.length],
     eventTime: e.iso,
     eventSource: 's3.amazonaws.com',
     eventName: e.event,
@@ -331,6 +333,16 @@ export const SAMPLES = {
       (e) => `${e.iso}\t${e.id}\tINFO\t${JSON.stringify({ userId: e.user, anonymousId: e.device })}\n`,
     ),
     'key=value messages': firehose((e) => `request_id=${e.id} user_id="${e.person}" took=3`),
+    'several spellings of the key': firehose((e) => {
+      const key = e.user ? ['userId', 'user_id', 'UserID'][e.number % 3] : 'anonymous_id';
+      return e.number % 4 ? JSON.stringify({ [key]: e.person }) : `level=info ${key}=${e.person}`;
+    }),
+    'values that are quoted or not': firehose((e) => {
+      const bare = [`u${e.number}`, `"u${e.number}"`, `'u${e.number}'`][e.id.at(-1) % 3];
+      const value = [bare, `"Ann, ${e.number}"`, `'Ann ${e.number}'`, `"Ann \\"B\\" ${e.number}"`][e.number % 4];
+      return `level=info user_id=${value} took=3`;
+    }),
+    'an empty value before an anonymous id': firehose((e) => `user_id="${e.user ?? ''}" device_id=${e.device}`),
   },
   'VPC flow logs': {
     default: flowLog(
