@@ -1,8 +1,8 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { guessDatedLayout } from '../../lib/cli/init/batches.js';
+import { guessDatedLayout, guessVendorLayout } from '../../lib/cli/init/batches.js';
 import { init } from '../../lib/cli/init/init.js';
 import { sketchtree, sketchtreeJson } from '../support/command.js';
 import { tempFolder } from '../support/folders.js';
@@ -151,6 +151,17 @@ test.each([
   [['year=2018/dt=2018-11-01/a'], 'year={yyyy}/dt={date}/'],
   [['shop2018/2018-12-31/a', 'shop2018/2019-01-01/a'], 'shop2018/{date}/'],
   [['abc/1772323200000/1772323260123.gz'], 'abc/{epochMillis}/'],
+  [['dt=2026-03-01-00/a', 'dt=2026-03-03-00/a'], 'dt={date}*'],
+  [['dt=2026-03-01-00/a', 'dt=2026-03-01-01/a'], 'dt={date}*'],
+  [['2026-03-01T04-00-00/a', '2026-03-02T04-00-00/a'], '{date}*'],
+  [['dt=2026-03-01 00%3A00%3A00/a'], 'dt={date}*'],
+  [['2026/03/01-am/a'], '{yyyy}/{MM}/{dd}*'],
+  [['hour=00/dt=2026-03-01/a'], 'hour=*/dt={date}/'],
+  [['shard=a/2026-03-01/a', 'shard=b/2026-03-01/a'], 'shard=*/{date}/'],
+  [['part0/2026-03-01/a'], 'part*/{date}/'],
+  [['us-east-1/v2/00/2026-03-01/a'], 'us-east-1/v2/*/{date}/'],
+  [['stream-1-2026-03-01-10-00-00-ab'], 'stream-*-{date}*'],
+  [['part-0-2026-03-01-2026-03-02.csv'], undefined],
   [['dt=2026-03-01/a', 'stray.csv'], undefined],
   [['eu/2026-03-01/a', 'us/2026-03-01/a'], undefined],
   [['part-20261399.csv'], undefined],
@@ -161,6 +172,88 @@ test.each([
       paths.map((path) => `/in/${path}`),
     )?.pattern,
   ).toBe(pattern);
+});
+
+test.each([
+  [['123456789012/us-east-1/shard=0/2026/03/01/a'], '123456789012/us-east-1/shard=*/{yyyy}/{MM}/{dd}/'],
+  [['eu/00/run=2026-03-01-04-00-00/a', 'us/00/run=2026-03-01-04-00-00/a'], '*/*/run={date}*'],
+])("a vendor's paths %j keep their account and region, and no counter", (paths, pattern) => {
+  expect(guessVendorLayout(paths, false).pattern).toBe(pattern);
+});
+
+test('an hour that the sample does not show is read', async () => {
+  const cwd = tempFolder({
+    'in/dt=2026-03-01-00/a.csv': events('2026-03-01'),
+    'in/dt=2026-03-03-00/a.csv': events('2026-03-03'),
+  });
+  await init(join(cwd, 'in'), { out: join(cwd, 'job.json') });
+  mkdirSync(join(cwd, 'in/dt=2026-03-04-05'));
+  writeFileSync(join(cwd, 'in/dt=2026-03-04-05/a.csv'), events('2026-03-04'));
+  expect(await sketchtreeJson(['run', 'job.json', '--date', '2026-03-04'], { cwd })).toMatchObject([{ rows: 200 }]);
+});
+
+describe("Firehose's failed records", () => {
+  const good = lines(50, (n) => JSON.stringify({ userId: `u${n % 10}`, timestamp: 1772359200000 }));
+  const failed = JSON.stringify({ attemptsMade: 4, arrivalTimestamp: 1772359200000, errorCode: 'x', rawData: 'eyJ' });
+
+  test.each(['processing-failed', 'AmazonOpenSearchService-failed', 'errors/format-conversion-failed', 'error'])(
+    'are left out of the daily batches, under %s/',
+    async (prefix) => {
+      const folder = tempFolder({ 'in/2026/03/01/10/a': good, [`in/${prefix}/2026/03/01/10/a`]: failed });
+      const said = await init(join(folder, 'in'), { out: join(folder, 'job.json') });
+      expect(jobIn(folder).input).toEqual({ path: 'in/{yyyy}/{MM}/{dd}/' });
+      expect(said).toMatch(/Firehose could not .* 1 file/);
+    },
+  );
+
+  test('are left out of one batch', async () => {
+    const files = { 'in/site=a/1': good, 'in/site=b/1': good, 'in/processing-failed/1': failed };
+    expect((await guess(files, 'in')).input.path).toBe('in/site=*/');
+  });
+
+  test('are refused where the path would take them in', async () => {
+    const files = { 'in/2026/03/01/a': good, 'in/2026/03/01/processing-failed/a': failed };
+    await expect(guess(files, 'in')).rejects.toThrow('holds only events');
+    await expect(guess(files, 'in/2026/*')).rejects.toThrow('holds only events');
+  });
+
+  test('are not events in a folder with a like name', async () => {
+    expect((await guess({ 'in/paid/a': good, 'in/payment-failed/a': good }, 'in')).input.path).toBe('in/');
+  });
+});
+
+test("Kafka Connect's schema is not data", async () => {
+  const schema = {
+    type: 'struct',
+    name: 'event',
+    fields: ['user_id', 'type'].map((field) => ({ type: 'string', field })),
+  };
+  const row = (n) => JSON.stringify({ schema, payload: { id: n, user_id: `u${n % 10}`, type: 'ab'[n % 2] } });
+  const folder = tempFolder({ 'a.json': lines(50, row) });
+  const said = await init(join(folder, 'a.json'), { out: join(folder, 'job.json') });
+  expect(jobIn(folder)).toMatchObject({
+    dimensions: ['payload.type'],
+    metrics: { users: { column: 'payload.user_id' } },
+  });
+  expect(said).not.toContain('schema.');
+});
+
+describe("Hive's \\N", () => {
+  const options = { columns: ['user_id', 'country'], separator: '\x01' };
+  const text = lines(50, (n) => `${n % 10 || '\\N'}\x01FR`);
+
+  test('is null, and no user', async () => {
+    const folder = tempFolder({ 'in/a.gz': gzipSync(text) });
+    const said = await init(join(folder, 'in'), { out: join(folder, 'job.json'), ...options });
+    expect(jobIn(folder)).toMatchObject({ input: { nulls: ['\\N'] }, metrics: { users: { idType: 'long' } } });
+    expect(said).toMatch(/users +events\s+9 +50\n/);
+  });
+
+  test('is found in a smaller file, and gives way to --nulls', async () => {
+    const files = { 'in/a': text, 'in/b': lines(500, (n) => `${n}\x01FR`) };
+    expect((await guess(files, 'in', options)).input.nulls).toEqual(['\\N']);
+    expect((await guess(files, 'in', { ...options, nulls: ['-'] })).input.nulls).toEqual(['-']);
+  });
 });
 
 describe('the id', () => {

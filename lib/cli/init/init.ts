@@ -17,6 +17,7 @@ import type { Location, Storage } from '../../storage/storage.js';
 import { writeOutputFile } from '../output/file.js';
 import { lookAtFiles } from './files.js';
 import type { Findings } from './findings.js';
+import { findFailures, withoutFailures } from './firehose.js';
 import { asFolder, jobNameOf, writtenFrom } from './paths.js';
 import { lookAtTable } from './table.js';
 import { tryJob } from './trial.js';
@@ -40,8 +41,10 @@ async function lookAt(storage: Storage, input: Location, jobFile: string, readin
   if (table) return lookAtTable(storage, table, input);
   const objects = (await listInput(storage, input, undefined)).filter(({ location }) => location !== jobFile);
   if (objects.length === 0) throw new DataError(`There is no input at ${input}.`);
-  const vendor = await lookForVendor(storage, input, objects, jobFile, reading);
-  return vendor ?? lookAtFiles(storage, input, objects, jobFile, reading);
+  const failures = await findFailures(storage, input, objects);
+  const events = objects.filter((object) => !failures.has(object));
+  const vendor = await lookForVendor(storage, input, events, jobFile, reading);
+  return withoutFailures(vendor ?? (await lookAtFiles(storage, input, events, jobFile, reading)), input, failures);
 }
 
 function storeOf(input: Location, jobFile: string, { store }: InitOptions): Location {
