@@ -90,3 +90,48 @@ it("shares a segment's row groups among helpers", async () => {
   expect(explanation.helpers).toBeGreaterThan(1);
   expect(explanation.segments).toBeGreaterThan(0);
 });
+
+const WORD = "token = 'w7311'";
+const wordAnd = (where, expr) => ({
+  sets: [
+    { name: 'a', where: WORD },
+    { name: 'b', where },
+  ],
+  expr,
+  sketches: true,
+});
+/** The same filter, but one that needs the finest grain. */
+const finely = (where?) => [where ?? [], '(token is null or token is not null)'].flat().join(' and ');
+
+describe.each(
+  [
+    { ask: (other) => ({ command: 'retention', by: 'day', start: WORD, return: other }) },
+    { ask: (other) => ({ command: 'retention', by: 'week', start: other, return: WORD }) },
+    { ask: (other) => ({ command: 'retention', by: 'day', new: true, from: DAYS[2], start: WORD, return: other }) },
+    { ask: (other) => wordAnd(other, 'b - a') },
+    { ask: (other) => ({ ...wordAnd(other, 'a | b'), by: ['day'], window: 2 }) },
+    { ask: (other) => wordAnd(other, 'a & b'), other: "country = 'FR'", rollup: ['country'] },
+    { ask: (other) => ({ ...wordAnd(other, 'a | b'), by: ['country'] }), rollup: ['country'] },
+  ].map((test) => ({ rollup: [], ...test, question: test.ask(test.other) })),
+)('a word on one side of $question', ({ ask, other, rollup, question }) => {
+  it('reads the other side from a roll-up, and answers as the finest grain does', async () => {
+    const { explanation, ...answer } = await world.ask(question);
+    const { explanation: fine, ...expected } = await world.ask(ask(finely(other)));
+    expect(answer).toEqual(expected);
+    expect(fine.grains).toHaveLength(1);
+    expect(explanation.grains).toHaveLength(2);
+    expect(explanation.grains).toContainEqual({ dimensions: rollup, batches: DAYS.length });
+    expect(explanation.bytesRead).toBeLessThan(fine.bytesRead / 3);
+  });
+
+  it('answers the same with helpers, and a share of the groups at a time', async () => {
+    const context = localQueryContext(world.job, world.storage);
+    const delegate = (plan) => fanOut(context, plan, (event) => mergeTask(context, event), 1000);
+    expect((await world.expectSame(question, { delegate, groupBytes: 1 })).helpers).toBeGreaterThan(1);
+  });
+});
+
+it("reads only a set's own days at its grain", async () => {
+  const { explanation } = await world.ask(wordAnd(`day = '${DAYS[1]}'`, 'a - b'));
+  expect(explanation.grains).toMatchObject([{ batches: DAYS.length }, { dimensions: [], batches: 1 }]);
+});

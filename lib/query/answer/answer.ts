@@ -3,7 +3,7 @@ import type { Estimate } from '../../sketches/estimate.js';
 
 /** What a question read, and how. */
 export interface Explanation {
-  /** The stored groupings that were chosen, and for how many batches each. */
+  /** The stored groupings that were chosen, and for how many batches each. Two sets may each choose their own. */
   grains: { dimensions: string[]; batches: number }[];
   /** Spans of days that were read from segments, not from their batches. */
   segments: number;

@@ -1,14 +1,15 @@
 import { DataError } from '../../common/errors.js';
+import type { Filter } from '../../expressions/index.js';
 import { blockColumns, StoreReader } from '../../store/reader/reader.js';
 import type { Explanation } from '../answer/answer.js';
 import type { Delegated, QueryContext, RowSource } from '../context.js';
 import { joinSelections } from '../plan/blocks.js';
-import { damageWarnings, type Pieces, selectPieces } from '../plan/pieces.js';
-import { type MergeRequest, type Plan, planMerge } from '../plan/plan.js';
+import { damageWarnings, type Pieces } from '../plan/pieces.js';
+import { type MergeRequest, type Plan, planMerge, withPieces } from '../plan/plan.js';
 import { type Finished, finish } from './finished.js';
 import { EVERYTHING, Groups } from './groups.js';
 import type { MergeSpec } from './spec.js';
-import { storedRows } from './stored-rows.js';
+import { type KeyedRows, storedRows } from './stored-rows.js';
 import { contendersFor } from './top.js';
 
 /**
@@ -31,8 +32,34 @@ export async function* mergeInShares(spec: MergeSpec, source: RowSource, groupBy
   }
 }
 
+/** A grain that two scans chose for one batch counts once. */
+function grainsOf({ choices }: Plan): Explanation['grains'] {
+  const names = new Map<string[], string>();
+  const grains = new Map<string, { dimensions: string[]; batches: Set<string> }>();
+  for (const { manifest, grain } of choices) {
+    const name = names.get(grain.dimensions) ?? JSON.stringify(grain.dimensions);
+    names.set(grain.dimensions, name);
+    const known = grains.get(name) ?? { dimensions: [...grain.dimensions], batches: new Set() };
+    grains.set(name, known);
+    known.batches.add(manifest.batch);
+  }
+  return Array.from(grains.values(), ({ dimensions, batches }) => ({ dimensions, batches: batches.size }));
+}
+
 function unlessUnreadable(error: unknown): undefined {
   if (!(error instanceof DataError)) throw error;
+}
+
+interface ScanSource {
+  places: number[];
+  source: RowSource;
+}
+
+/** Each scan's rows in turn, with its lanes where the whole merge has them. */
+async function* rowsOfAll(sources: readonly ScanSource[]): AsyncIterable<KeyedRows> {
+  for (const { places, source } of sources) {
+    for await (const { keys, lanes } of source()) yield { keys, lanes: places.map((place) => lanes[place]) };
+  }
 }
 
 /** One question's merge: planned against one snapshot of the store, run here or by helpers, and accounted for. */
@@ -41,7 +68,7 @@ export class Merge {
   readonly #context: QueryContext;
   readonly #reader: StoreReader;
   /** What is read in the end, which may differ from what was planned. */
-  readonly #read: Pieces[] = [];
+  readonly #read: Pieces[][] = [];
   readonly #delegated: Delegated[] = [];
   #passes = 0;
 
@@ -67,7 +94,7 @@ export class Merge {
         ? undefined
         : await contendersFor(this.#reader, plan, top, this.#context.groupBytes).catch(unlessUnreadable);
     const estimates: number[] = [];
-    for await (const groups of this.#groups(contenders?.first ?? plan.spec, wholeSeries)) {
+    for await (const groups of this.#groups(contenders?.first, wholeSeries)) {
       if (contenders)
         for (const group of groups.keys.keys()) estimates.push(groups.lanes[0]?.estimate(group)?.estimate ?? 0);
       yield finish(groups, plan);
@@ -76,35 +103,52 @@ export class Merge {
     if (others) for await (const groups of this.#groups(others, wholeSeries)) yield finish(groups, plan);
   }
 
-  /** Segments are only copies, so the batches stand in for one that cannot be read. */
-  async *#groups(spec: MergeSpec, wholeSeries: boolean): AsyncIterable<Groups> {
-    const { plan } = this;
-    const pieces = spec === plan.spec ? plan : await selectPieces(this.#reader, plan.snapshot, spec);
+  /**
+   * Merges the rows that also pass `only`. Segments are only copies, so the batches stand in for one that cannot be
+   * read.
+   */
+  async *#groups(only: Filter | undefined, wholeSeries: boolean): AsyncIterable<Groups> {
+    let { scans } = this.plan;
+    if (only) {
+      const narrow = (spec: MergeSpec): MergeSpec => ({ ...spec, filter: { kind: 'and', parts: [only, spec.filter] } });
+      scans = await withPieces(
+        this.#reader,
+        scans.map((scan) => ({ ...scan, spec: narrow(scan.spec) })),
+      );
+    }
     let hasYielded = false;
     try {
-      for await (const groups of this.#merge(spec, pieces, wholeSeries)) {
+      for await (const groups of this.#merge(scans, wholeSeries)) {
         hasYielded = true;
         yield groups;
       }
     } catch (error) {
-      if (hasYielded || pieces.segments === 0 || !(error instanceof DataError)) throw error;
-      const snapshot = { ...plan.snapshot, catalog: { ...plan.snapshot.catalog, segments: [] } };
+      if (hasYielded || scans.every(({ spans }) => spans.length === 0) || !(error instanceof DataError)) throw error;
+      const ofBatches = scans.map(({ snapshot, ...scan }) => ({
+        ...scan,
+        snapshot: { ...snapshot, catalog: { ...snapshot.catalog, segments: [] } },
+      }));
       this.#read.pop();
-      yield* this.#merge(spec, await selectPieces(this.#reader, snapshot, spec), wholeSeries);
+      yield* this.#merge(await withPieces(this.#reader, ofBatches), wholeSeries);
       this.#warn(damageWarnings(error));
     }
   }
 
-  async *#merge(spec: MergeSpec, pieces: Pieces, wholeSeries: boolean): AsyncIterable<Groups> {
-    const merge = { spec, blocks: pieces.blocks };
-    this.#warn(pieces.damage);
-    this.#read.push(pieces);
-    const delegated = await this.#context.delegate?.(merge);
-    if (delegated) this.#delegated.push(delegated);
+  async *#merge(scans: Plan['scans'], wholeSeries: boolean): AsyncIterable<Groups> {
+    const { spec } = this.plan;
+    this.#warn(scans.flatMap(({ damage }) => damage));
+    this.#read.push(scans);
+    const sources: ScanSource[] = [];
+    // One at a time, so that several scans have no more helpers at once than one has.
+    for (const { spec, blocks, places } of scans) {
+      const delegated = await this.#context.delegate?.({ spec, blocks });
+      if (delegated) this.#delegated.push(delegated);
+      sources.push({ places, source: delegated?.source ?? (() => storedRows(this.#reader, { spec, blocks })) });
+    }
     let passes = 0;
     const source = () => {
       this.#passes = Math.max(this.#passes, ++passes);
-      return delegated?.source() ?? storedRows(this.#reader, merge);
+      return rowsOfAll(sources);
     };
     if (!this.plan.keysAreGroups || wholeSeries) return yield* mergeInShares(spec, source, this.#context.groupBytes);
     for await (const rows of source()) {
@@ -119,20 +163,13 @@ export class Merge {
   }
 
   explanation(): Explanation {
-    const { choices } = this.plan;
-    const { files, rowGroups, blocks } = joinSelections(this.#read);
-    const segments = Math.max(0, ...this.#read.map((pieces) => pieces.segments));
+    const read = this.#read.flat();
+    const { files, rowGroups, blocks } = joinSelections(read);
+    const segments = new Set(read.flatMap(({ spans }) => spans.map(({ first, last }) => first + last))).size;
     const ofHelpers = (figure: 'reads' | 'bytesRead' | 'helpers'): number =>
       this.#delegated.reduce((sum, delegated) => sum + delegated[figure], 0);
-    const grains = new Map<string, Explanation['grains'][number]>();
-    const counts = new Map<string[], number>();
-    for (const { grain } of choices) counts.set(grain.dimensions, (counts.get(grain.dimensions) ?? 0) + 1);
-    for (const [dimensions, count] of counts) {
-      const name = JSON.stringify(dimensions);
-      grains.set(name, { dimensions: [...dimensions], batches: (grains.get(name)?.batches ?? 0) + count });
-    }
     return {
-      grains: [...grains.values()],
+      grains: grainsOf(this.plan),
       segments,
       files,
       rowGroups,

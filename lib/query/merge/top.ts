@@ -4,6 +4,7 @@
  * gives a floor for the last place, and of the others only those whose ceiling reaches that floor are merged.
  */
 import pMap from 'p-map';
+import type { Filter } from '../../expressions/index.js';
 import { count } from '../../metrics/count.js';
 import { type DistinctMetric, isDistinct } from '../../metrics/index.js';
 import { CONCURRENT_LOOKUPS } from '../../store/reader/metadata.js';
@@ -15,7 +16,6 @@ import { valuesFilter } from '../plan/days.js';
 import { selectPieces } from '../plan/pieces.js';
 import type { Plan } from '../plan/plan.js';
 import { partOver } from '../plan/tables.js';
-import type { MergeSpec } from './spec.js';
 import { storedRows } from './stored-rows.js';
 
 /** With fewer values than this for each row that is asked for, most would be merged anyway. */
@@ -32,10 +32,10 @@ const NARROWEST_REGISTERS = 5;
 type Value = string | null;
 
 export interface Contenders {
-  /** The merge of the groups that are likeliest to be on top. */
-  first: MergeSpec;
-  /** Given those groups' estimates, the merge of any others that could still get there. */
-  others(estimates: number[]): MergeSpec | undefined;
+  /** Passes the groups that are likeliest to be on top. */
+  first: Filter;
+  /** Given those groups' estimates, passes any others that could still get there. */
+  others(estimates: number[]): Filter | undefined;
 }
 
 /** The first lane's metric, if its stored sizes bound its unions and leaving groups out changes no warning. */
@@ -53,12 +53,14 @@ function rankedMetric({ spec, lanes: [ranked], repeats, choices }: Plan): Distin
 
 /** For each value of the dimension, the sum of its keys' estimates. Undefined when they outgrow `groupBytes`. */
 export async function sumSizes(reader: StoreReader, plan: Plan, name: string, metric: string, groupBytes: number) {
+  const [scan, ...others] = plan.scans;
+  if (!scan || others.length > 0) return undefined;
   const sums = new Map<Value, number>();
   const add = (value: Value, size: number) => sums.set(value, (sums.get(value) ?? 0) + size);
   const fits = (): boolean => sums.size * VALUE_BYTES <= groupBytes;
   // A batch's estimates are in the column that a count of that name would have.
   const spec = { by: [{ name }], filter: plan.spec.filter, lanes: [{ metric: { name: metric, type: count.type } }] };
-  const { blocks } = await selectPieces(reader, plan.snapshot, spec);
+  const { blocks } = await selectPieces(reader, scan.snapshot, spec);
   const files = new Map(blocks.flatMap((block) => ('chunks' in block ? [] : [[block.path, block] as const])));
   if ([...files.values()].some(({ keys }) => keys[0] !== name)) return undefined;
 
@@ -97,7 +99,7 @@ export async function contendersFor(
 ): Promise<Contenders | undefined> {
   const { spec } = plan;
   const metric = rankedMetric(plan);
-  const [name = ''] = plan.blocks.find((block) => 'keys' in block)?.keys ?? [];
+  const [name = ''] = plan.scans[0]?.blocks.find((block) => 'keys' in block)?.keys ?? [];
   if (!metric || !spec.by.some((grouping) => grouping.name === name && !grouping.period)) return undefined;
   const sums = await sumSizes(reader, plan, name, metric.name, groupBytes);
   if (!sums || sums.size < FEWEST_VALUES_PER_ROW * top || top > MOST_LISTED) return undefined;
@@ -106,10 +108,6 @@ export async function contendersFor(
   const ranked = Array.from(sums, ([value, sum]) => {
     return { value, ceiling: Number.isFinite(sum) ? (sum + SLACK.ids) * slack : Number.MAX_VALUE };
   }).sort((a, b) => b.ceiling - a.ceiling);
-  const within = (filter: MergeSpec['filter']): MergeSpec => ({
-    ...spec,
-    filter: { kind: 'and', parts: [filter, spec.filter] },
-  });
   const listOf = (some: typeof ranked) =>
     valuesFilter(
       name,
@@ -117,14 +115,14 @@ export async function contendersFor(
     );
   const first = ranked.slice(0, top);
   return {
-    first: within(listOf(first)),
+    first: listOf(first),
     others(estimates) {
       const floor = estimates.sort((a, b) => b - a)[top - 1] ?? 0;
       const others = ranked.slice(top).filter(({ ceiling }) => ceiling >= floor);
-      if (others.length <= MOST_LISTED) return others.length > 0 ? within(listOf(others)) : undefined;
+      if (others.length <= MOST_LISTED) return others.length > 0 ? listOf(others) : undefined;
       // A list never passes null, and nor does its opposite.
       const rest = { kind: 'not', part: listOf(first.filter(({ value }) => value !== null)) } as const;
-      return within({ kind: 'or', parts: [rest, listOf(others.filter(({ value }) => value === null))] });
+      return { kind: 'or', parts: [rest, listOf(others.filter(({ value }) => value === null))] };
     },
   };
 }

@@ -35,7 +35,8 @@ export interface Snapshot {
 }
 
 export interface Pieces extends BlockSelection {
-  segments: number;
+  /** Those that segments give. */
+  spans: Span[];
   /** Of segments that could not be read. */
   damage: string[];
 }
@@ -173,5 +174,5 @@ export async function selectPieces(reader: StoreReader, snapshot: Snapshot, spec
   const left = undated?.manifest.days.filter((day) => isLeft(day) && days.has(day));
   const rest = choices.filter(({ manifest }) => (left ? left.length > 0 : isLeft(manifest.batch)));
   const ofBatches = await selectBlocks(reader, rest, spec, left && taken.length > 0 ? { taken, left } : undefined);
-  return { ...joinSelections([...selections, ofBatches]), segments: taken.length, damage };
+  return { ...joinSelections([...selections, ofBatches]), spans: taken, damage };
 }

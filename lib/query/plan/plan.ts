@@ -19,7 +19,8 @@ import { emptyStoreWarning, otherJobWarnings } from './doubts/origin.js';
 import { settingWarnings } from './doubts/settings.js';
 import { chooseGrains, type GrainChoice } from './grains.js';
 import { type Layout, layOut } from './lanes.js';
-import { type Pieces, type Snapshot, selectPieces } from './pieces.js';
+import { type Pieces, selectPieces } from './pieces.js';
+import { filterFor, type Scan, scansOf } from './scans.js';
 
 /** A merge as a question asks for it, with the metrics as the job declares them today. */
 export interface MergeRequest {
@@ -35,11 +36,14 @@ export interface MergeRequest {
 }
 
 /** How one snapshot of the store answers a request. */
-export interface Plan extends Pieces, Layout {
-  snapshot: Snapshot;
+export interface Plan extends Layout {
+  scans: (Scan & Pieces)[];
+  /** Those that some lane takes in. */
+  days: DaySelection;
   /** Of each lane of the request, as it was stored, at its smallest size. */
   metrics: Metric[];
-  choices: GrainChoice[];
+  /** Of every scan, so a batch may have several. */
+  choices: GrainChoice<Manifest>[];
   /** No two stored keys fall in one group, so a group is finished as soon as it is read. */
   keysAreGroups: boolean;
   /** The first and last day that a batch covers. */
@@ -60,7 +64,8 @@ export async function planMerge(
   { dataset, storage }: QueryContext,
   request: MergeRequest,
 ): Promise<Plan> {
-  const filter = filterOf(request);
+  const common = commonFilters(request);
+  const filter = filterFor(common, request.lanes);
   const days = new DaySelection(filter);
   const catalog = await reader.catalog();
   const { batches } = catalog;
@@ -85,7 +90,9 @@ export async function planMerge(
   const selections = [...new Set(lanes.map((lane) => lane.filter))].map((own) =>
     own ? new DaySelection({ kind: 'and', parts: [filter, own] }) : days,
   );
-  if (request.withHistory) selections.push(new DaySelection(filterOf({ ...request, withHistory: false })));
+  if (request.withHistory) {
+    selections.push(new DaySelection(filterFor(commonFilters({ ...request, withHistory: false }), lanes)));
+  }
   const isRead = manifests.map((manifest) => hasRows(manifest) || days.has(manifest.batch));
   const behind = manifests.filter(({ batch }, index) => isRead[index] || mayFeed(batch));
   const warnings = [
@@ -107,19 +114,25 @@ export async function planMerge(
   if (!days.has(null) && manifests.some((manifest) => manifest.days.includes(null))) {
     warnings.push(DAYLESS_WARNING);
   }
-  const snapshot = { catalog, choices, days };
+  const scans = scansOf(spec, common, layout, { catalog, choices, days });
   return {
-    ...(await selectPieces(reader, snapshot, layout.spec)),
-    snapshot,
+    scans: await withPieces(reader, scans),
+    days,
     ...layout,
     metrics: lanes.map(({ metric }) => metric),
-    choices,
-    keysAreGroups: keysAreGroups(choices, relevant[0], request.by),
+    choices: scans.flatMap(({ snapshot }) => snapshot.choices),
+    keysAreGroups: scans.length === 1 && keysAreGroups(choices, relevant[0], request.by),
     span: coverage.span,
     daysWithRows,
     isWholeDay: (day) => days.has(day) && holdsWhole(coverage, day),
     warnings,
   };
+}
+
+export function withPieces(reader: StoreReader, scans: readonly Scan[]): Promise<Plan['scans']> {
+  return Promise.all(
+    scans.map(async (scan) => ({ ...scan, ...(await selectPieces(reader, scan.snapshot, scan.spec)) })),
+  );
 }
 
 function keysAreGroups(
@@ -133,15 +146,13 @@ function keysAreGroups(
   return varying.every((column) => groupsBy(by, column));
 }
 
-/** All that a row must pass to reach some lane. */
-function filterOf({ from, to, withHistory, where, needsDays, lanes }: MergeRequest): Filter {
+/** What a row must pass, whichever lane it goes to. */
+function commonFilters({ from, to, withHistory, where, needsDays }: MergeRequest): Filter[] {
   const parts = [from && !withHistory && dayFilter(from, '>='), to && dayFilter(to, '<='), where].filter(
     (part) => !!part,
   );
   if (needsDays) parts.push({ kind: 'not', part: dayFilter(null) });
-  const laneFilters = lanes.flatMap(({ filter }) => filter ?? []);
-  if (laneFilters.length === lanes.length) parts.push({ kind: 'or', parts: [...new Set(laneFilters)] });
-  return { kind: 'and', parts };
+  return parts;
 }
 
 /** The catalog gives each batch's range of days, but only its manifest says whether some rows have none. */
