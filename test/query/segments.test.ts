@@ -135,3 +135,10 @@ it("reads only a set's own days at its grain", async () => {
   const { explanation } = await world.ask(wordAnd(`day = '${DAYS[1]}'`, 'a - b'));
   expect(explanation.grains).toMatchObject([{ batches: DAYS.length }, { dimensions: [], batches: 1 }]);
 });
+
+it("ranks a part of a month by the month's sums", async () => {
+  const question = { by: ['token'], top: 3, from: DAYS[1], to: DAYS[2], sketches: true };
+  const explanation = await world.expectSame(question);
+  expect(explanation.segments).toBe(1);
+  expect(explanation.bytesRead).toBeLessThan((await world.askBatches(question)).explanation.bytesRead / 3);
+});

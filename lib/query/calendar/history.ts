@@ -7,8 +7,8 @@ const SHORT_HISTORY_DAYS = 28;
 
 /** Says what "new" means, if the first period that is shown has little history behind it. */
 export function shortHistoryWarnings(calendar: Calendar, from: Day | undefined, plan: Plan): string[] {
-  const { span, daysWithRows, days } = plan;
-  const stored = days.has(span?.first ?? null) ? span?.first : undefined;
+  const { span, daysWithRows, snapshot } = plan;
+  const stored = snapshot.days.has(span?.first ?? null) ? span?.first : undefined;
   const first = stored ?? daysWithRows.filter((day) => !span || day >= span.first).sort()[0];
   if (!first) return [];
   const shown = from && firstDayOf(calendar, periodNumber(calendar, from));

@@ -16,6 +16,7 @@ import { valuesFilter } from '../plan/days.js';
 import { selectPieces } from '../plan/pieces.js';
 import type { Plan } from '../plan/plan.js';
 import { partOver } from '../plan/tables.js';
+import type { MergePlan } from './spec.js';
 import { storedRows } from './stored-rows.js';
 
 /** With fewer values than this for each row that is asked for, most would be merged anyway. */
@@ -24,6 +25,11 @@ const FEWEST_VALUES_PER_ROW = 4;
 const VALUE_BYTES = 128;
 /** A longer list of values costs more to filter by than it saves. */
 const MOST_LISTED = 5000;
+/**
+ * A segment's sums are ceilings for any of its days too, and far cheaper than the batches' estimates. But for less than
+ * about one in this many of its days, they are so loose that they rule out too little.
+ */
+const LIST_DISCOUNT = 8;
 /** Both the parts' estimates and the union's may err. Each is allowed eight standard errors, and a few ids. */
 const SLACK = { deviations: 16, ids: 4 };
 /** PostgreSQL's registers fill up below this width, and its estimates then say nothing. */
@@ -51,16 +57,29 @@ function rankedMetric({ spec, lanes: [ranked], repeats, choices }: Plan): Distin
   return isOwn ? metric : undefined;
 }
 
-/** For each value of the dimension, the sum of its keys' estimates. Undefined when they outgrow `groupBytes`. */
+/** Where the sizes of a dimension's values are found: in the lists of segments' files, or beside batches' keys. */
+async function planSizes(reader: StoreReader, plan: Plan, name: string, metric: string): Promise<MergePlan> {
+  // A batch's estimates are in the column that a count of that name would have.
+  const spec = { by: [{ name }], filter: plan.spec.filter, lanes: [{ metric: { name: metric, type: count.type } }] };
+  const { blocks } = await selectPieces(reader, { ...plan.snapshot, discount: LIST_DISCOUNT }, spec);
+  return { spec, blocks };
+}
+
+/** For each value of the dimension, no less than the sum of its keys' estimates. Undefined when they outgrow `groupBytes`. */
 export async function sumSizes(reader: StoreReader, plan: Plan, name: string, metric: string, groupBytes: number) {
-  const [scan, ...others] = plan.scans;
-  if (!scan || others.length > 0) return undefined;
+  return addUp(reader, await planSizes(reader, plan, name, metric), name, metric, groupBytes);
+}
+
+async function addUp(
+  reader: StoreReader,
+  { spec, blocks }: MergePlan,
+  name: string,
+  metric: string,
+  groupBytes: number,
+) {
   const sums = new Map<Value, number>();
   const add = (value: Value, size: number) => sums.set(value, (sums.get(value) ?? 0) + size);
   const fits = (): boolean => sums.size * VALUE_BYTES <= groupBytes;
-  // A batch's estimates are in the column that a count of that name would have.
-  const spec = { by: [{ name }], filter: plan.spec.filter, lanes: [{ metric: { name: metric, type: count.type } }] };
-  const { blocks } = await selectPieces(reader, scan.snapshot, spec);
   const files = new Map(blocks.flatMap((block) => ('chunks' in block ? [] : [[block.path, block] as const])));
   if ([...files.values()].some(({ keys }) => keys[0] !== name)) return undefined;
 
@@ -90,6 +109,15 @@ export async function sumSizes(reader: StoreReader, plan: Plan, name: string, me
   return fits() ? sums : undefined;
 }
 
+/** The dimension of the answer's key, if any, whose values the segments list. */
+async function leadingOf(reader: StoreReader, plan: Plan, metric: string) {
+  for (const { name } of plan.spec.by.filter(({ period }) => !period)) {
+    const sizes = await planSizes(reader, plan, name, metric);
+    if (sizes.blocks.some((block) => 'keys' in block && block.keys[0] === name)) return { name, sizes };
+  }
+  return undefined;
+}
+
 /** Undefined where ranking first would not pay, or could not be trusted. */
 export async function contendersFor(
   reader: StoreReader,
@@ -97,12 +125,13 @@ export async function contendersFor(
   top: number,
   groupBytes: number,
 ): Promise<Contenders | undefined> {
-  const { spec } = plan;
   const metric = rankedMetric(plan);
-  const [name = ''] = plan.scans[0]?.blocks.find((block) => 'keys' in block)?.keys ?? [];
-  if (!metric || !spec.by.some((grouping) => grouping.name === name && !grouping.period)) return undefined;
-  const sums = await sumSizes(reader, plan, name, metric.name, groupBytes);
-  if (!sums || sums.size < FEWEST_VALUES_PER_ROW * top || top > MOST_LISTED) return undefined;
+  if (!metric || top > MOST_LISTED) return undefined;
+  const leading = await leadingOf(reader, plan, metric.name);
+  if (!leading) return undefined;
+  const { name, sizes } = leading;
+  const sums = await addUp(reader, sizes, name, metric.name, groupBytes);
+  if (!sums || sums.size < FEWEST_VALUES_PER_ROW * top) return undefined;
 
   const slack = Math.exp(SLACK.deviations / Math.sqrt(2 ** metric.lgK));
   const ranked = Array.from(sums, ([value, sum]) => {

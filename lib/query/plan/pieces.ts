@@ -32,6 +32,8 @@ export interface Snapshot {
   /** Of the batches that have rows for `days`. */
   choices: Choice[];
   days: DaySelection;
+  /** How many times cheaper than its size a segment's table is, for a reader that needs only a little of it. */
+  discount?: number;
 }
 
 export interface Pieces extends BlockSelection {
@@ -69,14 +71,21 @@ class Cover {
   readonly #reader: StoreReader;
   readonly #spec: MergeSpec;
   readonly #days: DaySelection;
+  readonly #discount: number;
   readonly #tables: TablePlanner;
   readonly #choices: Map<string, Choice>;
   readonly #live: readonly LiveSegment[];
 
-  constructor(reader: StoreReader, { choices, days }: Snapshot, spec: MergeSpec, live: readonly LiveSegment[]) {
+  constructor(
+    reader: StoreReader,
+    { choices, days, discount = 1 }: Snapshot,
+    spec: MergeSpec,
+    live: readonly LiveSegment[],
+  ) {
     this.#reader = reader;
     this.#spec = spec;
     this.#days = days;
+    this.#discount = discount;
     this.#tables = new TablePlanner(reader, spec);
     this.#choices = new Map(choices.map((choice) => [choice.manifest.batch, choice]));
     this.#live = live;
@@ -145,7 +154,8 @@ class Cover {
         overlap(other.entry, entry) &&
         this.#mayUseTotal(other.entry, grain),
     );
-    const limit = Math.min(this.#costOfBatches(entry, own), hasTotalsInside ? whole * NARROW_SHARE : whole);
+    const ofBatches = this.#discount * this.#costOfBatches(entry, own);
+    const limit = Math.min(ofBatches, hasTotalsInside ? whole * NARROW_SHARE : whole);
     if (whole > limit && !this.#tables.filtersKeys) return undefined;
     const selection = await select(tables);
     return selection.blocks.reduce((sum, block) => sum + blockBytes(block), 0) <= limit ? selection : undefined;

@@ -19,7 +19,7 @@ import { emptyStoreWarning, otherJobWarnings } from './doubts/origin.js';
 import { settingWarnings } from './doubts/settings.js';
 import { chooseGrains, type GrainChoice } from './grains.js';
 import { type Layout, layOut } from './lanes.js';
-import { type Pieces, selectPieces } from './pieces.js';
+import { type Pieces, type Snapshot, selectPieces } from './pieces.js';
 import { filterFor, type Scan, scansOf } from './scans.js';
 
 /** A merge as a question asks for it, with the metrics as the job declares them today. */
@@ -37,9 +37,9 @@ export interface MergeRequest {
 
 /** How one snapshot of the store answers a request. */
 export interface Plan extends Layout {
+  /** As all the lanes together see it. */
+  snapshot: Snapshot;
   scans: (Scan & Pieces)[];
-  /** Those that some lane takes in. */
-  days: DaySelection;
   /** Of each lane of the request, as it was stored, at its smallest size. */
   metrics: Metric[];
   /** Of every scan, so a batch may have several. */
@@ -114,13 +114,14 @@ export async function planMerge(
   if (!days.has(null) && manifests.some((manifest) => manifest.days.includes(null))) {
     warnings.push(DAYLESS_WARNING);
   }
-  const scans = scansOf(spec, common, layout, { catalog, choices, days });
+  const snapshot = { catalog, choices, days };
+  const scans = scansOf(spec, common, layout, snapshot);
   return {
     scans: await withPieces(reader, scans),
-    days,
+    snapshot,
     ...layout,
     metrics: lanes.map(({ metric }) => metric),
-    choices: scans.flatMap(({ snapshot }) => snapshot.choices),
+    choices: scans.flatMap((scan) => scan.snapshot.choices),
     keysAreGroups: scans.length === 1 && keysAreGroups(choices, relevant[0], request.by),
     span: coverage.span,
     daysWithRows,
