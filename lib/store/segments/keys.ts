@@ -65,17 +65,40 @@ export function compileSieve(filter: Filter): RowSieve {
     };
   }
   if (filter.kind === 'and') {
-    // Days come last, since they pass most rows and then need be asked about few.
-    const isOfDays = (part: Filter): number => Number(filterColumns(part).includes('day'));
-    const parts = filter.parts.toSorted((a, b) => isOfDays(a) - isOfDays(b)).map(compileSieve);
+    const parts = filter.parts.toSorted((a, b) => turnOf(a) - turnOf(b)).map(compileSieve);
     return (rows, columnOf) => parts.reduce((kept, part) => (kept.length > 0 ? part(kept, columnOf) : kept), rows);
   }
-  if (filter.kind !== 'or') return (rows) => rows;
+  if (filter.kind !== 'or') return rowByRow(filter);
   const parts = filter.parts.map(compileSieve);
   return (rows, columnOf) => {
     const marks = new Uint8Array((rows.at(-1) ?? 0) + 1);
     for (const part of parts) for (const row of part(rows, columnOf)) marks[row] = 1;
     return rows.filter((row) => marks[row]);
+  };
+}
+
+/** Days pass most rows, so they wait until few are left. A part that may go row by row is dearer still. */
+function turnOf(part: Filter): number {
+  return 2 * Number(mixesColumns(part)) + Number(filterColumns(part).includes('day'));
+}
+
+function mixesColumns(filter: Filter): boolean {
+  return 'parts' in filter ? filter.parts.some(mixesColumns) : filterColumns(filter).length > 1;
+}
+
+/** For a condition that no one column can answer. */
+function rowByRow(filter: Filter): RowSieve {
+  const names = filterColumns(filter);
+  const mask = compileMask(filter);
+  return (rows, columnOf) => {
+    const columns = new Map<string, PackedValues>();
+    for (const name of names) {
+      const column = columnOf(name);
+      if (!column) return rows;
+      columns.set(name, valuesAt(column, rows));
+    }
+    const passes = mask((name) => columns.get(name), rows.length);
+    return rows.filter((_, index) => passes[index]);
   };
 }
 
