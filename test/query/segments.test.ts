@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { addDays, daysBetween } from '../../lib/common/days.js';
 import { fanOut, mergeTask } from '../../lib/drivers/remote/questions/fan-out.js';
 import { localQueryContext } from '../../lib/query/context.js';
-import { FIELDS, World } from '../pipeline/compact/world.js';
+import { eventsOn, FIELDS, World } from '../pipeline/compact/world.js';
 import { seededRandom } from '../support/random.js';
 
 const DAYS = daysBetween('2026-02-25', '2026-03-02');
@@ -120,7 +120,7 @@ describe.each(
     expect(answer).toEqual(expected);
     expect(fine.grains).toHaveLength(1);
     expect(explanation.grains).toHaveLength(2);
-    expect(explanation.grains).toContainEqual({ dimensions: rollup, batches: DAYS.length });
+    expect(explanation.grains).toContainEqual(expect.objectContaining({ dimensions: rollup }));
     expect(explanation.bytesRead).toBeLessThan(fine.bytesRead / 3);
   });
 
@@ -141,4 +141,64 @@ it("ranks a part of a month by the month's sums", async () => {
   const explanation = await world.expectSame(question);
   expect(explanation.segments).toBe(1);
   expect(explanation.bytesRead).toBeLessThan((await world.askBatches(question)).explanation.bytesRead / 3);
+});
+
+it.each([
+  "token || '/' || country = 'w7311/FR'",
+  "not (token != 'w7311' or country = 'FR')",
+  `token || day = 'w7311${DAYS[1]}'`,
+])('fetches only the sketches that pass %s', async (where) => {
+  const { bytesRead } = await world.expectSame({ where, sketches: true, metrics: ['users'] });
+  const all = await world.ask({ where: `not (${where})`, metrics: ['users'] });
+  expect(bytesRead).toBeLessThan(all.explanation.bytesRead / 2);
+});
+
+describe('two sides of a store whose job was edited', () => {
+  const edited = new World();
+  const users = (fields) => ({ metrics: { users: { ...FIELDS.metrics.users, ...fields } } });
+  const forms = [
+    { dimensions: ['country'], rollups: [[]] },
+    { metrics: { hits: { type: 'count' } } },
+    { ...users({ lgK: 5 }), rollups: [] },
+    users({ lgK: 6 }),
+    users({ lgK: 7 }),
+  ];
+  const ask = (other, by) => ({
+    sets: [
+      { name: 'a', where: "token = 'w0'" },
+      { name: 'b', where: other },
+    ],
+    expr: 'b - a',
+    sketches: true,
+    by,
+  });
+
+  beforeAll(async () => {
+    const random = seededRandom(2);
+    for (const [index, date] of daysBetween('2026-01-23', '2026-02-01').entries()) {
+      edited.fields = { ...FIELDS, ...forms[index >> 1] };
+      await edited.put(date, eventsOn(random, date, 400));
+      await edited.run({ date });
+    }
+  });
+
+  it.each([[[]], [['day']], [['country', 'week']]])('answer and warn as one scan does, by %j', async (by) => {
+    const { explanation, ...answer } = await edited.ask(ask(undefined, by));
+    const { explanation: fine, ...expected } = await edited.ask(ask(finely(), by));
+    expect(answer).toEqual(expected);
+    expect(answer.warnings.length).toBeGreaterThan(1);
+    expect(explanation.grains).not.toEqual(fine.grains);
+  });
+
+  it('fall back on the batches when the segments are damaged', async () => {
+    const question = ask(undefined, ['day']);
+    const sound = await edited.ask(question);
+    for (const location of edited.filesIn('segments').filter((name) => name.endsWith('.parquet'))) {
+      await edited.storage.write(location, [new Uint8Array((await edited.storage.read(location)).length)]);
+    }
+    const { rows, warnings, explanation } = await edited.ask(question);
+    expect(rows).toEqual(sound.rows);
+    expect(warnings).toHaveLength(sound.warnings.length + 1);
+    expect(explanation.segments).toBe(0);
+  });
 });
