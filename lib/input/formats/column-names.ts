@@ -1,6 +1,6 @@
 import { DataError, MissingColumnError, quote, suggest } from '../../common/errors.js';
 import type { Location } from '../../storage/storage.js';
-import type { ColumnRequest } from './reader.js';
+import type { ColumnRequest, SplitOutcome } from './reader.js';
 
 /** A name whatever its case, its spacing and a leading `#`. */
 export function looseName(name: string): string {
@@ -22,9 +22,14 @@ const FOLDS: ((name: string) => string)[] = [
   (name) => looseName(name.replace(/(?<=[a-z\d])(?=[A-Z])/g, '_')),
 ];
 
-/** Those of `names` that are `wanted` in any spelling. */
+/** A name without the marks between its words, as Athena and Glue write `userId`. */
+function runTogether(name: string): string {
+  return looseName(name).replace(/(?<=[^_.])_(?=[^_.])/g, '');
+}
+
+/** Those of `names` that JSON may take for `wanted`: the same but for case and how words are joined, if at all. */
 export function spellingsOf(wanted: string, names: readonly string[]): string[] {
-  const loosest = FOLDS.slice(-2).map((fold) => ({ fold, folded: fold(wanted) }));
+  const loosest = [...FOLDS.slice(-2), runTogether].map((fold) => ({ fold, folded: fold(wanted) }));
   // Folding every name of every small file is slow, and all spellings have the same letters and digits.
   const letters = new RegExp(['^', ...(wanted.normalize().match(/[a-z\d]/gi) ?? []), '$'].join('[^a-z\\d]*'), 'i');
   const candidates = names.filter((name) => letters.test(name.normalize()));
@@ -54,6 +59,21 @@ export function findColumn(wanted: string, names: readonly string[], location: L
     throw new DataError(`${location}: columns ${places.join(' and ')} could both be ${quote(wanted)}. Rename one.`);
   }
   return matches[0];
+}
+
+/** Whether a column that was not found may be null: not if the file has it in a spelling or shape that is not read. */
+export function mayBeAbsent({ name, isOptional }: ColumnRequest, names: readonly string[]): boolean {
+  const stepsOf = (path: string): string => runTogether(path).replace(/\.?$/, '.');
+  const wanted = stepsOf(name);
+  return isOptional === true && !names.map(stepsOf).some((own) => own.startsWith(wanted) || wanted.startsWith(own));
+}
+
+export type Absence = Pick<SplitOutcome, 'absentColumns' | 'otherColumns' | 'lackingFile'>;
+
+/** What to report of a file whose schema has `names`, and not `absentColumns`. */
+export function absenceOf(absentColumns: string[], names: string[], location: Location): Absence {
+  if (absentColumns.length === 0) return { absentColumns, otherColumns: [] };
+  return { absentColumns, otherColumns: names, lackingFile: location };
 }
 
 export function missingColumnError(

@@ -129,6 +129,32 @@ describe('another spelling of a key', () => {
     }
   });
 
+  test.each([
+    ['user_id', 'userid'],
+    ['userid', 'user_id'],
+    ['user_id', 'USERID'],
+    ['app.first_seen_at', 'app.firstseenat'],
+  ])('may have its words run together: %s finds %s', async (name, key) => {
+    for (const count of [0, 1, 40]) {
+      const content = `${`{"${name}":"a"}\n`.repeat(count)}{"${key}":"b"}`;
+      expect((await rowsOf(content, [name])).flat()).toEqual([...Array(count).fill('a'), 'b']);
+    }
+  });
+
+  test('is read although a record at the start has both, if they agree', async () => {
+    const records = ['{"userId":"7","user_id":7}', '{"user_id":"b"}', '{"userId":"c"}'];
+    for (const name of ['userId', 'user_id', 'userid']) {
+      expect((await rowsOf(records.join('\n'), [name])).flat()).toEqual(['7', 'b', 'c']);
+      const items = await rowsOf(`{"all":[${records}]}`, [`all.${name}`], { unnest: 'all' });
+      expect(items.flat()).toEqual(['7', 'b', 'c']);
+    }
+  });
+
+  test('is read once for each item of a list', async () => {
+    expect(await rowsOf('{"items":[{"n":1},{"N":2}]}', ['items.n'])).toEqual([[['1', '2']]]);
+    expect(await rowsOf('{"items":[{"n":1,"N":1},{"n":2,"N":2}]}', ['items.n'])).toEqual([[['1', '2']]]);
+  });
+
   test('is read at each step of a path, and among the items of a list', async () => {
     const content = `${lead}{"Geo":{"cityName":"x"},"items":[{"sku":1},{"SKU":2}]}`;
     expect((await rowsOf(content, ['geo.city_name', 'items.sku'])).at(-1)).toEqual(['x', ['1', '2']]);
@@ -169,7 +195,9 @@ describe('another spelling of a key', () => {
     expect((await rowsOf(lead + records.join('\n'), ['userId'])).flat().slice(40)).toEqual(['a', 'b', null, null]);
   });
 
-  test('is a field of its own if a record at the start has both, or the job asks for both', async () => {
+  test('is a field of its own if a record at the start gives it another value, or the job asks for both', async () => {
+    const names = '{"user_name":"Ann","username":"ann7"}\n{"username":"bo"}';
+    expect((await rowsOf(names, ['user_name'])).flat()).toEqual(['Ann', null]);
     expect((await rowsOf('{"userId":"a","user_id":1}\n{"user_id":2}', ['userId'])).flat()).toEqual(['a', null]);
     expect(await rowsOf('{"userId":"a"}\n{"user_id":2}', ['userId', 'user_id'])).toEqual([
       ['a', null],

@@ -6,9 +6,17 @@ const SAMPLE_RECORDS = 32;
 const SAMPLE_DEPTH = 8;
 const STRING_OR_BRACKET = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|[{}[\]]/g;
 
+export interface Leaf {
+  /** Dotted. */
+  path: string;
+  /** Its position in each list that it lies in. */
+  items: number[];
+  value: unknown;
+}
+
 export interface FirstRecords {
-  /** For each record, the dotted paths of its values. */
-  paths: string[][];
+  /** The values of each record. */
+  records: Leaf[][];
   /** The paths of the lists of objects that lie in no other list. */
   lists: string[];
   /** Whether even the first record runs on past the text. */
@@ -48,12 +56,12 @@ function isObject(value: unknown): value is object {
   return value !== null && typeof value === 'object';
 }
 
-function leafPaths(value: unknown, path: string | undefined, depth: number): string[] {
-  if (!isObject(value)) return path === undefined ? [] : [path];
+function leavesOf(value: unknown, path: string | undefined, items: number[], depth: number): Leaf[] {
+  if (!isObject(value)) return path === undefined ? [] : [{ path, items, value }];
   if (depth === SAMPLE_DEPTH) return [];
-  if (Array.isArray(value)) return value.flatMap((item) => leafPaths(item, path, depth + 1));
+  if (Array.isArray(value)) return value.flatMap((item, index) => leavesOf(item, path, [...items, index], depth + 1));
   return Object.entries(value).flatMap(([key, item]) =>
-    leafPaths(item, path === undefined ? key : `${path}.${key}`, depth + 1),
+    leavesOf(item, path === undefined ? key : `${path}.${key}`, items, depth + 1),
   );
 }
 
@@ -67,7 +75,7 @@ export function firstRecords(text: string, { encoding }: Head): FirstRecords {
   const { texts, isLong } = recordTexts(text);
   const records = texts.map((record) => parseOrNothing(decodeText(Buffer.from(record, 'latin1'), encoding)));
   return {
-    paths: records.map((record) => leafPaths(record, undefined, 0)),
+    records: records.map((record) => leavesOf(record, undefined, [], 0)),
     lists: [...new Set(records.flatMap((record) => listPaths(record, [])))],
     isLong,
   };

@@ -5,7 +5,7 @@ import { findColumn, isInList, matchingColumns, spellingsOf } from '../../column
 import { badRowError } from '../faults.js';
 import type { Head } from '../open.js';
 import type { KernelSetup, Scanner, TextLayout } from '../scanner.js';
-import { firstRecords } from './head.js';
+import { firstRecords, type Leaf } from './head.js';
 import { LongRecord } from './long-record.js';
 
 const SAMPLE_BYTES = 1 << 16;
@@ -27,8 +27,8 @@ interface PathEnd {
 export function jsonLayout(head: Head, { unnest }: InputOptions): TextLayout {
   const text = head.text.slice(head.start, SAMPLE_BYTES);
   const layout = arrangementOf(text);
-  const { paths: records, lists, isLong } = firstRecords(text, head);
-  const names = [...new Set(records.flat())];
+  const { records, lists, isLong } = firstRecords(text, head);
+  const names = [...new Set(records.flat().map(({ path }) => path))];
   return {
     format: layout === JsonLayout.Compact ? 'jsonl' : 'json',
     names,
@@ -38,7 +38,7 @@ export function jsonLayout(head: Head, { unnest }: InputOptions): TextLayout {
     // Only a reader that saw an array open can tell that it was cut short.
     isSplittable: layout !== JsonLayout.Array && !(isLong && unnest !== undefined),
     start(setup, columns) {
-      const paths = { ...pathsOf(columns, names, records, head), unnest };
+      const paths = pathsOf(columns, names, records, unnest, head);
       const scanner = startScanner(setup, layout, columns, paths, head);
       return unnest === undefined ? scanner : unnesting(scanner, setup, columns, unnest, head);
     },
@@ -51,13 +51,31 @@ function arrangementOf(text: string): JsonLayout {
   return firstObjectGoesOn ? JsonLayout.Indented : JsonLayout.Compact;
 }
 
-/** `records` holds the names in each of the first records. Two spellings in one record are two fields. */
-function pathsOf(columns: string[], names: string[], records: string[][], { location }: Head): Paths {
-  const paths: Paths = { columnOfPath: new Map(columns.map((name, column) => [name, column])), strict: [] };
+/**
+ * Whether a record's values, under spellings of one name, show two fields. Equal ones are what a writer sends while it
+ * renames a key; but in a list that is not unnested, both would be added.
+ */
+function showTwoFields(leaves: Leaf[], unnest: string | undefined): boolean {
+  const areRivals = (a: Leaf, b: Leaf): boolean => {
+    if (a.path === b.path || a.items.some((item, depth) => item !== (b.items[depth] ?? item))) return false;
+    const rowLists = Number(unnest !== undefined && isInList(a.path, unnest));
+    return a.items.length > rowLists || String(a.value) !== String(b.value);
+  };
+  return leaves.some((a) => leaves.some((b) => areRivals(a, b)));
+}
+
+function pathsOf(
+  columns: string[],
+  names: string[],
+  records: Leaf[][],
+  unnest: string | undefined,
+  { location }: Head,
+): Paths {
+  const paths: Paths = { columnOfPath: new Map(columns.map((name, column) => [name, column])), strict: [], unnest };
   for (const [column, name] of columns.entries()) {
     const spellings = spellingsOf(name, names);
-    const areFields =
-      spellings.length > 1 && records.some((own) => spellings.filter((spelling) => own.includes(spelling)).length > 1);
+    const isSpelling = ({ path }: Leaf): boolean => spellings.includes(path);
+    const areFields = spellings.length > 1 && records.some((own) => showTwoFields(own.filter(isSpelling), unnest));
     const best = names[(areFields ? findColumn(name, names, location) : matchingColumns(name, names)[0]) ?? -1] ?? name;
     if (!paths.columnOfPath.has(best)) paths.columnOfPath.set(best, column);
     if (areFields) paths.strict.push(name, best);

@@ -1,4 +1,4 @@
-// Other spellings of a JSON key: `userId`, `userID`, `user_id` and `User-Id` are one name.
+// Other spellings of a JSON key: `userId`, `userID`, `user_id`, `User-Id` and `userid` are one name.
 import { CASE_BIT, isDigit, LETTERS, MINUS, SPACE, UNDERSCORE, UPPER_A } from '../../values/characters';
 import { byteAt } from '../bytes';
 
@@ -32,6 +32,12 @@ export function endsBit(name: usize, length: usize): u64 {
   return (<u64>1) << (<u64>(ENDS_MIXER * (byteAt(name) | CASE_BIT) + (byteAt(name + length - 1) | CASE_BIT)));
 }
 
+/** Whether a name shows no words, as when Athena has lower-cased `userId`. */
+function isRunTogether(name: usize, length: usize): bool {
+  for (let at = name + 1; at < name + length; at++) if (joinsWords(at) || startsWord(at)) return false;
+  return true;
+}
+
 export function isSameName(first: usize, firstLength: usize, second: usize, secondLength: usize): bool {
   let a: usize = 0;
   let b: usize = 0;
@@ -40,8 +46,8 @@ export function isSameName(first: usize, firstLength: usize, second: usize, seco
       a++;
       b++;
     } else if (a === 0) return false;
-    else if (joinsWords(first + a) && startsWord(second + b)) a++;
-    else if (joinsWords(second + b) && startsWord(first + a)) b++;
+    else if (joinsWords(first + a) && (startsWord(second + b) || isRunTogether(second, secondLength))) a++;
+    else if (joinsWords(second + b) && (startsWord(first + a) || isRunTogether(first, firstLength))) b++;
     else return false;
   }
   return a === firstLength && b === secondLength;
