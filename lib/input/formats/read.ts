@@ -36,7 +36,10 @@ async function readFormat(source: InputSource, split: Split, sink: RowSink, piec
   const isTable = text.layout.format === 'csv' || text.layout.format === 'tsv';
   const totals = source.refusesTotals && isTable ? new TotalsWatch(sink, text.head) : undefined;
   try {
-    const outcome = await readTextSplit(source, split, totals?.sink ?? sink, text, pieceBytes);
+    const withOwnNulls = { ...source, options: { ...source.options, nulls: text.layout.nulls } };
+    const outcome = await readWithNulls(withOwnNulls, totals?.sink ?? sink, (_, target) =>
+      readTextSplit(source, split, target, text, pieceBytes),
+    );
     if (outcome.nextRecord >= split.object.size) totals?.checkLastRow();
     return outcome;
   } finally {

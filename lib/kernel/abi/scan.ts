@@ -4,6 +4,7 @@ export const MAX_RECORD_BYTES = 16 << 20;
 export const MAX_JSON_DEPTH = 512;
 /** In place of a JSON node's column: its value is the list of `input.unnest`. */
 export const LIST_OF_ROWS = -2;
+export const NO_FIELD = -1;
 
 /** Why a scanner returned. */
 export enum ScanStop {
@@ -29,6 +30,16 @@ export enum ScanStop {
   NotOneList = 15,
   /** No fault: the scanner stands at the closing bracket of a list that it was told to enter. */
   LongListEnd = 16,
+  /** A quoted field holds line ends, yet each of the record's lines could be a row. */
+  QuoteOverRows = 17,
+}
+
+/** What a quote at the start of a delimited field means. */
+export enum Quotes {
+  Enclose = 0,
+  /** The writer may have known no quoting, so two stray quotes must not join the rows between them. */
+  Doubtful = 1,
+  Text = 2,
 }
 
 /** How the bytes of a cell become UTF-8. */

@@ -52,6 +52,11 @@ export function describeFault(
         cause: 'misplaced quote',
         detail: `field ${detail + 1} opens with a quote, but is unclosed or has an inner quote that is not doubled: ${here}`,
       };
+    case ScanStop.QuoteOverRows:
+      return {
+        cause: 'quote that may join rows',
+        detail: `a quoted value runs over ${detail} lines, each of which has the fields of a row: ${record}. If it is one value, set input.format to "csv"`,
+      };
     case ScanStop.Encoding:
       return {
         cause: 'invalid UTF-8',

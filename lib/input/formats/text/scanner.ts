@@ -21,6 +21,8 @@ export interface TextLayout {
   dataStart: number;
   /** Whether reading can start at any record. */
   isSplittable: boolean;
+  /** How the format itself writes null, whatever `input.nulls` lists. */
+  nulls?: string[];
   /** What to add to the message about a missing column. */
   missingColumnAdvice?: string;
   /** The values of these columns in the first rows, for a format that may write numbers as the locale does. */

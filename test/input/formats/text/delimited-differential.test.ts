@@ -12,12 +12,12 @@ describe('the delimited scanner', () => {
       const wanted = random.shuffle(names).slice(0, 1 + random.below(4));
       const parsed = parse(text, { columns: true, delimiter: separator });
       const expected = parsed.map((record) => wanted.map((name) => record[name] || null));
-      const whole = await readContent(text, wanted);
+      const whole = await readContent(text, wanted, { format: 'csv' });
       expect(whole.bad, `seed ${seed}`).toEqual([]);
       expect(whole.rows, `seed ${seed}`).toEqual(expected);
 
       const splitBytes = Math.ceil(text.length / (1 + random.below(12)));
-      const cut = await readContent(text, wanted, { splitBytes, pieceBytes: 16 + random.below(300) });
+      const cut = await readContent(text, wanted, { format: 'csv', splitBytes, pieceBytes: 16 + random.below(300) });
       expect([cut.rows, cut.lines, cut.bad], `seed ${seed}`).toEqual([expected, whole.lines, []]);
     }
   });

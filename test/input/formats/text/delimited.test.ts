@@ -206,3 +206,56 @@ describe('a bad delimited row', () => {
     expect(bad[0].detail).toBe('found 3 and expected 2, as in the header: "1,2,3"');
   });
 });
+
+describe("Hive's text files", () => {
+  const columns = ['id', 'q'];
+  const hive = (rows) => rows.map((row) => `${row.join('\x01')}\n`).join('');
+
+  test('are detected, and their quotes are text', async () => {
+    const values = ['"open', 'a,b', 'tv 55"', '"red" shoes', '"red"', '"é"', 'x'];
+    const rows = Array.from({ length: 3000 }, (_, row) => [`u${row}`, values[row % values.length]]);
+    for (const options of [{}, { separator: '\x01' }, { splitBytes: 999, pieceBytes: 100 }]) {
+      expect(await rowsOf(hive(rows), columns, { columns, ...options })).toEqual(rows);
+    }
+  });
+
+  test('write null as \\N, and may have a comma in every row', async () => {
+    expect(await rowsOf('\\N\x01a,b\n', columns, { columns })).toEqual([[null, 'a,b']]);
+  });
+
+  test.each([
+    ['a header', 'id\x01q\n1\x01"a"\n', undefined, ['a']],
+    ['quotes round every field', '"1"\x01"a"\n', columns, ['a']],
+    ['quotes round a whole column', '1\x01"a"\n2\x01"b"\n', columns, ['a', 'b']],
+    ['an empty value in quotes', '1\x01a\n2\x01""\n', columns, ['a', null]],
+    ['an escaped quote', '1\x01a\n2\x01"5\\""\n', columns, ['a', '5"']],
+  ])('are told from CSV with their separator by %s', async (_, content, given, values) => {
+    expect((await rowsOf(content, ['q'], { columns: given })).flat()).toEqual(values);
+  });
+});
+
+describe('two stray quotes in TSV', () => {
+  const STRAY = 'u1\t"open\nu2\tx\nu3\ttv 55"\nu4\tx\n';
+
+  test('cost one bad row, and not the rows between them', async () => {
+    for (const before of [0, 3000]) {
+      for (const splitBytes of [Infinity, 7 + before]) {
+        const read = await readContent(`id\tq\n${'u0\tx\n'.repeat(before)}${STRAY}`, ['id'], { splitBytes });
+        expect(read.rows.flat().slice(before)).toEqual(['u2', 'u3', 'u4']);
+        expect(faultsOf(read)).toEqual([[before + 2, 'quote that may join rows']]);
+      }
+    }
+  });
+
+  test('are text if what they enclose makes no row', async () => {
+    const rows = await rowsOf('id\tq\tr\nu1\t"open\tx\nu2\tx\t55"\nu3\tx\tx\n', ['q']);
+    expect(rows.flat()).toEqual(['"open', 'x', 'x']);
+  });
+
+  test('enclose a value whose lines are no rows, or any value if the header is quoted or the format is csv', async () => {
+    const rows = await rowsOf('id\tq\nu1\t"two\nlines"\nu2\t"Error\n\tat main"\n', ['q']);
+    expect(rows.flat()).toEqual(['two\nlines', 'Error\n\tat main']);
+    expect((await rowsOf(`id\tq\n${STRAY}`, ['id'], { format: 'csv' })).flat()).toEqual(['u1', 'u4']);
+    expect((await rowsOf(`"id"\t"q"\n${STRAY}`, ['id'])).flat()).toEqual(['u1', 'u4']);
+  });
+});

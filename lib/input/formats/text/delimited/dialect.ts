@@ -1,13 +1,15 @@
 import { DataError, quote, UsageError } from '../../../../common/errors.js';
 import type { InputOptions } from '../../../../job/input-options.js';
+import { Quotes } from '../../../../kernel/abi/scan.js';
 import { looseName } from '../../column-names.js';
 import { RECORD_LIMIT } from '../faults.js';
 import type { Head } from '../open.js';
 import { type HeadRecord, MAX_COLUMNS, readHeadRecords } from './head-records.js';
 import { countMatches, findHeader, indexOfBest } from './header.js';
+import { firstLines, HIVE_SEPARATOR, quotesOf } from './quotes.js';
 
 /** In order of preference, when nothing else decides. */
-const SEPARATORS = [',', '\t', ';', '|'];
+const SEPARATORS = [',', '\t', ';', '|', HIVE_SEPARATOR];
 /** How far down a header may stand, and so how many rows are looked at. */
 const SAMPLE_RECORDS = 64;
 /** Excel's way to name the separator. */
@@ -31,7 +33,8 @@ export function detectDialect(head: Head, options: InputOptions, wanted: string[
   const from = head.start + (declared?.[0].length ?? 0);
   const looseWanted = new Set(wanted.map(looseName));
   const candidates = separatorsToTry(head, options, declared?.[1]).map((separator) => {
-    const records = readHeadRecords(head, from, separator, SAMPLE_RECORDS);
+    const hasQuotes = quotesOf(head, separator, options) !== Quotes.Text;
+    const records = readHeadRecords(head, from, separator, hasQuotes, SAMPLE_RECORDS);
     return options.columns
       ? withGivenNames(records, separator, options.columns, from)
       : withHeader(records, separator, looseWanted, head);
@@ -56,7 +59,11 @@ function separatorsToTry(head: Head, options: InputOptions, declared: string | u
     return [given];
   }
   if (options.format === 'tsv') return ['\t'];
-  const usual = /\.(tsv|tab)(\.\w+)?$/i.test(head.location) ? '\t' : ',';
+  const isHive =
+    head.text.includes(HIVE_SEPARATOR) &&
+    options.columns?.length !== 1 &&
+    firstLines(head).every((line) => line.includes(HIVE_SEPARATOR));
+  const usual = isHive ? HIVE_SEPARATOR : /\.(tsv|tab)(\.\w+)?$/i.test(head.location) ? '\t' : ',';
   return [usual, ...SEPARATORS.filter((separator) => separator !== usual && head.text.includes(separator))];
 }
 

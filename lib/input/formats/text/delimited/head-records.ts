@@ -21,13 +21,19 @@ export interface HeadRecord {
  * The first `count` records from `from` that are not blank. They serve only to work out the dialect, so nothing is
  * refused here: a title may hold any quotes at all.
  */
-export function readHeadRecords(head: Head, from: number, separator: string, count: number): HeadRecord[] {
+export function readHeadRecords(
+  head: Head,
+  from: number,
+  separator: string,
+  hasQuotes: boolean,
+  count: number,
+): HeadRecord[] {
   const fieldEnd = new RegExp(`[\\x${separator.charCodeAt(0).toString(16).padStart(2, '0')}\\r\\n]|$`, 'g');
   const records: HeadRecord[] = [];
   let followsBlank = false;
   for (let start = from; start < head.text.length && records.length < count; ) {
     while (head.text.startsWith(UTF8_MARK, start)) start += UTF8_MARK.length;
-    const { fields, end, isPadded } = readFields(head, start, separator, fieldEnd);
+    const { fields, end, isPadded } = readFields(head, start, separator, hasQuotes, fieldEnd);
     const next = Math.min(end + (head.text.startsWith('\r\n', end) ? 2 : 1), head.text.length);
     if (next === head.text.length && !head.isWhole && fields.length <= MAX_COLUMNS) break;
     const isBlank = fields.every((field) => field.trim() === '');
@@ -43,6 +49,7 @@ function readFields(
   head: Head,
   start: number,
   separator: string,
+  hasQuotes: boolean,
   fieldEnd: RegExp,
 ): Pick<HeadRecord, 'fields' | 'end' | 'isPadded'> {
   const { text } = head;
@@ -52,7 +59,7 @@ function readFields(
   do {
     const from = end + 1;
     if (fields.length > 0 && text[from] !== ' ') isPadded = false;
-    const quoted = readQuoted(text, from, separator);
+    const quoted = hasQuotes ? readQuoted(text, from, separator) : undefined;
     fieldEnd.lastIndex = quoted?.end ?? from;
     end = fieldEnd.exec(text)?.index ?? text.length;
     const field = quoted?.value ?? text.slice(from, end);

@@ -1,10 +1,11 @@
 import type { InputOptions } from '../../../../job/input-options.js';
-import { FieldPart } from '../../../../kernel/abi/scan.js';
+import { FieldPart, Quotes } from '../../../../kernel/abi/scan.js';
 import { findColumn } from '../../column-names.js';
 import { mayGroupWithPoints } from '../../decimal-mark.js';
 import type { Head } from '../open.js';
 import { type KernelSetup, type Scanner, type TextLayout, writePicks } from '../scanner.js';
 import { type Dialect, detectDialect } from './dialect.js';
+import { HIVE_NULL, HIVE_SEPARATOR, quotesOf } from './quotes.js';
 import { watchForHeader } from './repeated-header.js';
 
 const QUOTE = 0x22;
@@ -12,15 +13,17 @@ const QUOTE = 0x22;
 /** CSV and its relatives. */
 export function delimitedLayout(head: Head, options: InputOptions, wanted: string[]): TextLayout {
   const dialect = detectDialect(head, options, wanted);
+  const quotes = quotesOf(head, dialect.separator, options);
   return {
     format: dialect.separator === '\t' ? 'tsv' : 'csv',
     names: dialect.names,
     isOpenEnded: dialect.names.length === 0,
     dataStart: dialect.dataStart,
     isSplittable: true,
+    nulls: dialect.separator === HIVE_SEPARATOR ? [HIVE_NULL] : undefined,
     missingColumnAdvice: adviceOnNames(dialect, head),
     localNumbers: (columns) => numbersOf(dialect, columns, head),
-    start: (setup, columns) => startScanner(setup, dialect, columns, head),
+    start: (setup, columns) => startScanner(setup, dialect, quotes, columns, head),
   };
 }
 
@@ -41,7 +44,7 @@ function numbersOf(
   return { values, isPointLikely: separator !== ';' && !mayGroupWithPoints(values, cells) };
 }
 
-function startScanner(setup: KernelSetup, dialect: Dialect, columns: string[], head: Head): Scanner {
+function startScanner(setup: KernelSetup, dialect: Dialect, quotes: Quotes, columns: string[], head: Head): Scanner {
   const { separator, names, fieldCount, isPadded, header } = dialect;
   const { engine, allocations } = setup;
   const picks = columns.flatMap((name, column) => {
@@ -52,6 +55,7 @@ function startScanner(setup: KernelSetup, dialect: Dialect, columns: string[], h
     separator.charCodeAt(0),
     Math.max(1, fieldCount),
     isPadded,
+    quotes,
     writePicks(allocations, picks),
   );
   watchForHeader(setup, dialect, head);
@@ -59,7 +63,8 @@ function startScanner(setup: KernelSetup, dialect: Dialect, columns: string[], h
     scan: engine.exports.scanDelimited,
     seek: engine.exports.seekLine,
     // The last line of a quoted field can pass for a record, but for its unpaired quote.
-    looksWhole: (from, end) => engine.span(from, end - from).filter((byte) => byte === QUOTE).length % 2 === 0,
+    looksWhole: (from, end) =>
+      quotes === Quotes.Text || engine.span(from, end - from).filter((byte) => byte === QUOTE).length % 2 === 0,
     expectedFields: `${fieldCount}, as in ${header ? 'the header' : 'input.columns'}`,
   };
 }

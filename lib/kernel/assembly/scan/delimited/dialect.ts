@@ -1,5 +1,6 @@
 // How the file at hand writes delimited text, and what its fields mean.
 
+import { Quotes } from '../../../abi/scan';
 import { copyShort } from '../../memory/byte-buffer';
 import { cellLength, cellPointer, textCell } from '../../rows/cells';
 import { SPACE } from '../../values/characters';
@@ -12,12 +13,20 @@ export let separator: i32 = 0;
 export let fieldCount: i32 = 0;
 /** Whether the spaces round a field are layout, as in `a, b, c`. */
 export let isPadded: bool = false;
+export let quotes = Quotes.Enclose;
 export let picks: usize = 0;
 
-export function configureDelimited(separatorByte: i32, fields: i32, padded: bool, pickList: usize): void {
+export function configureDelimited(
+  separatorByte: i32,
+  fields: i32,
+  padded: bool,
+  quoting: Quotes,
+  pickList: usize,
+): void {
   separator = separatorByte;
   fieldCount = fields;
   isPadded = padded;
+  quotes = quoting;
   picks = pickList;
   startSieve(separatorByte);
 }

@@ -1,7 +1,7 @@
 // Reads one delimited record a field at a time. It takes whatever the index cannot: a quote inside an unquoted field,
 // a byte-order mark, a record longer than the window, the last line of a file, and every fault.
 
-import { MAX_RECORD_BYTES, PICK_BYTES, ScanStop } from '../../../abi/scan';
+import { MAX_RECORD_BYTES, PICK_BYTES, Quotes, ScanStop } from '../../../abi/scan';
 import { TAB } from '../../values/characters';
 import { isLastPiece, lines, refuse, setCell, setLines, setPosition, setRowStart, starve, textEnd } from '../batch';
 import {
@@ -20,7 +20,17 @@ import {
 } from '../bytes';
 import { UNREADABLE_CELL } from '../encoding';
 import { pickColumn, pickField } from '../picks';
-import { bareField, fieldCount, isFiller, isPadded, picks, quotedField, separator, skipSpaces } from './dialect';
+import {
+  bareField,
+  fieldCount,
+  isFiller,
+  isPadded,
+  picks,
+  quotedField,
+  quotes,
+  separator,
+  skipSpaces,
+} from './dialect';
 
 /** The ways to read a record's quotes. The later ones are tried only where RFC 4180 finds the record malformed. */
 enum Quoting {
@@ -29,6 +39,8 @@ enum Quoting {
   Backslash,
   /** A quote that encloses no field is text, since tab-separated files are often written with no quoting at all. */
   Optional,
+  /** Every quote is text. */
+  None,
 }
 
 // What `readFields` found.
@@ -39,16 +51,24 @@ let unreadableColumn = -1;
 
 /** Reads the record at `record` into `row`, sets the position, and returns whether that made a row. */
 export function scanDelimitedRecord(record: usize, row: i32): bool {
-  let outcome = readFields(record, row, Quoting.Doubled);
+  let outcome = readFields(record, row, quotes === Quotes.Text ? Quoting.None : Quoting.Doubled);
   const isWhole = outcome === ScanStop.Enough || outcome === ScanStop.FieldCount;
   const isSkipped = isWhole && isFiller(pastByteOrderMarks(record), recordEnd);
-  if (outcome > ScanStop.Starved && !isSkipped) {
+  if (outcome > ScanStop.Starved && !isSkipped && quotes !== Quotes.Text) {
     outcome = readFields(record, row, Quoting.Backslash);
-    if (outcome > ScanStop.Starved)
-      outcome = readFields(record, row, separator === TAB ? Quoting.Optional : Quoting.Doubled);
+    const mayBeText = separator === TAB || quotes === Quotes.Doubtful;
+    if (outcome > ScanStop.Starved) outcome = readFields(record, row, mayBeText ? Quoting.Optional : Quoting.Doubled);
   }
 
   setPosition(record);
+  const hasEnd = outcome === ScanStop.Enough || outcome === ScanStop.FieldCount;
+  if (quotes === Quotes.Doubtful && hasEnd && !isSkipped && isRowOnEachLine(record, recordEnd)) {
+    if (outcome === ScanStop.Enough) {
+      refuse(ScanStop.QuoteOverRows, record, record, countLines(record, recordEnd) + 1);
+      return false;
+    }
+    outcome = readFields(record, row, Quoting.None);
+  }
   if (outcome === ScanStop.Starved) {
     starve();
     return false;
@@ -67,6 +87,23 @@ export function scanDelimitedRecord(record: usize, row: i32): bool {
   return outcome === ScanStop.Enough && unreadableColumn < 0;
 }
 
+/** Whether [record, end) is several lines, each with a row's separators. Text that is indented by tabs is not. */
+function isRowOnEachLine(record: usize, end: usize): bool {
+  let hasSecondRow = false;
+  if (findLineEnd(record, end) === end) return false;
+  for (let line = record; line < end; ) {
+    const lineEnd = findLineEnd(line, end);
+    let count = 1;
+    for (let at = find(line, lineEnd, separator); at < lineEnd; at = find(at + 1, lineEnd, separator)) count++;
+    if (line < lineEnd) {
+      if (count !== fieldCount) return false;
+      if (line > record && (byteAt(line) !== TAB || fieldCount > 2)) hasSecondRow = true;
+    }
+    line = lineEnd + 1;
+  }
+  return hasSecondRow;
+}
+
 function readFields(record: usize, row: i32, quoting: Quoting): ScanStop {
   const canGrow = !isLastPiece && textEnd - record < <usize>MAX_RECORD_BYTES - 1;
   let pick = picks;
@@ -76,7 +113,7 @@ function readFields(record: usize, row: i32, quoting: Quoting): ScanStop {
   do {
     const from = isPadded ? skipSpaces(end + 1) : end + 1;
     let closing: usize = 0;
-    if (byteAt(from) === QUOTE) {
+    if (byteAt(from) === QUOTE && quoting !== Quoting.None) {
       closing = quoting === Quoting.Backslash ? findUnescapedQuote(from) : findUndoubledQuote(from);
       end = closing < textEnd ? skipSpaces(closing + 1) : textEnd;
       if (end === textEnd && canGrow) return ScanStop.Starved;

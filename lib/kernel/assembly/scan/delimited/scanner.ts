@@ -1,6 +1,6 @@
 // The scanner for CSV and its relatives. With the index in hand, a row costs the same however many fields it skips.
 import { CELL_BYTES } from '../../../abi/cells';
-import { PICK_BYTES, ScanStop } from '../../../abi/scan';
+import { PICK_BYTES, Quotes, ScanStop } from '../../../abi/scan';
 import { cellAddress, textCell } from '../../rows/cells';
 import {
   cells,
@@ -17,7 +17,17 @@ import {
 import { byteAt, countLines, isByteOrderMark, pastLineEnd, QUOTE } from '../bytes';
 import { UNREADABLE_CELL } from '../encoding';
 import { pickColumn, pickField } from '../picks';
-import { bareField, fieldCount, isFiller, isPadded, mayBeFiller, picks, quotedField, separator } from './dialect';
+import {
+  bareField,
+  fieldCount,
+  isFiller,
+  isPadded,
+  mayBeFiller,
+  picks,
+  quotedField,
+  quotes,
+  separator,
+} from './dialect';
 import {
   ENTRY_BYTES,
   FIELD_ENDS,
@@ -36,6 +46,7 @@ import { indexWindow, RECORD_ENDS } from './window';
 
 /** Text that is not regular tends to stay so, and trying costs a pass. */
 const WINDOWS_BETWEEN_TRIES = 32;
+const NO_BYTE = -1;
 
 let windowsBeforeTry = 0;
 /** How many records the last window passed, filler included. */
@@ -59,7 +70,7 @@ export function scanDelimited(from: usize, splitEnd: usize, maxRows: i32): i32 {
       windowsBeforeTry = wasRegular ? 0 : WINDOWS_BETWEEN_TRIES;
     }
     if (checkedRows === rows) {
-      const indexed = indexWindow(record, end, maxRows - rows, separator);
+      const indexed = indexWindow(record, end, maxRows - rows, separator, quotes);
       checkedRows = checkRecords(record, splitEnd, min(indexed, maxRows - rows), rows);
     }
     rows = takeRows(record, rows, checkedRows);
@@ -146,15 +157,16 @@ function takePlainColumn(field: i32, column: usize, firstRow: i32, endRow: i32):
 /** Returns the first row whose field is unreadable, or else `endRow`. */
 function takeColumn(field: i32, column: usize, firstRow: i32, endRow: i32): i32 {
   const mayNeedDecoding = (windowTraits & (HAS_DOUBLED_QUOTES | HAS_NON_ASCII)) !== 0 || isPadded;
+  const opening = quotes === Quotes.Text ? NO_BYTE : QUOTE;
   for (let row = firstRow; row < endRow; row++) {
     const entry = entryOf(row, field);
     const start = fieldStart(row, field, entry);
-    const quotes = <usize>(byteAt(start) === QUOTE);
-    const from = start + quotes;
-    const end = load<usize>(entry) - quotes;
+    const enclosure = <usize>(byteAt(start) === opening);
+    const from = start + enclosure;
+    const end = load<usize>(entry) - enclosure;
     let cell = textCell(from, <i32>(end - from));
     if (mayNeedDecoding) {
-      cell = quotes !== 0 ? quotedField(from, end, QUOTE) : bareField(from, end);
+      cell = enclosure !== 0 ? quotedField(from, end, QUOTE) : bareField(from, end);
       if (cell === UNREADABLE_CELL) return row;
     }
     store<u64>(cellAddress(column, 0, row), cell);

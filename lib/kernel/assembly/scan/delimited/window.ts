@@ -4,6 +4,7 @@
 //
 //   RECORD_ENDS: | address of each line end … |      here and in FIELD_ENDS, a CRLF counts once, at its CR
 import { BATCH_ROWS } from '../../../abi/cells';
+import { Quotes } from '../../../abi/scan';
 import { LINE_FEED, QUOTE, RETURN, repeated } from '../bytes';
 import {
   appendFieldEnds,
@@ -47,12 +48,15 @@ function appendRecordEnds(out: usize, block: usize, bits: u64): usize {
  * Indexes from the record at `from` until `end` or about `wanted` records, and returns how many record ends it found.
  * The last few may lie past `end`.
  */
-export function indexWindow(from: usize, end: usize, wanted: i32, separatorByte: i32): i32 {
+export function indexWindow(from: usize, end: usize, wanted: i32, separatorByte: i32, quoting: Quotes): i32 {
   const enough = RECORD_ENDS + <usize>wanted * ENTRY_BYTES;
   const separator = repeated(separatorByte);
   const feed = repeated(LINE_FEED);
   const carriageReturn = repeated(RETURN);
   const quote = repeated(QUOTE);
+  const quoteMask: u64 = quoting === Quotes.Text ? 0 : u64.MAX_VALUE;
+  // The index also stops short of a quoted line end that is in doubt.
+  const doubtMask: u64 = quoting === Quotes.Doubtful ? u64.MAX_VALUE : 0;
   let fieldsOut = FIELD_ENDS;
   let recordsOut = RECORD_ENDS;
   let allBytes = repeated(0);
@@ -76,7 +80,7 @@ export function indexWindow(from: usize, end: usize, wanted: i32, separatorByte:
     let lineEnds = returns | (feeds & ~((returns << 1) | wasReturn));
     wasReturn = returns >> 63;
     let breaks = positionsOf(a, b, c, d, separator) | lineEnds;
-    const quotes = positionsOf(a, b, c, d, quote);
+    const quotes = positionsOf(a, b, c, d, quote) & quoteMask;
     const breaksOrQuotes = breaks | feeds | quotes;
 
     if ((allQuotes | quotes) !== 0) {
@@ -84,7 +88,8 @@ export function indexWindow(from: usize, end: usize, wanted: i32, separatorByte:
       const opening = quotes & quoted;
       const closing = quotes ^ opening;
       const afterClosing = (closing << 1) | wasClosing;
-      const misplaced = (opening & ~((breaksOrQuotes << 1) | wasBreakOrQuote)) | (afterClosing & ~breaksOrQuotes);
+      const stray = (opening & ~((breaksOrQuotes << 1) | wasBreakOrQuote)) | (afterClosing & ~breaksOrQuotes);
+      const misplaced = stray | (lineEnds & quoted & doubtMask);
       wasClosing = closing >> 63;
       wasQuoted = <u64>(<i64>quoted >> 63);
       allQuotes |= quotes;
