@@ -6,6 +6,7 @@ import { eachPadding, fillDate, hasDatePlaceholder, otherSpellings, wholeNumberT
 import type { Location, Storage, StoredObject } from '../../storage/storage.js';
 import type { InputObject } from '../formats/reader.js';
 import type { Source } from './source.js';
+import { possibleStreams, streamOfLog, uncommittedWarnings } from './spark-log.js';
 import { refuseTables, tableOfLog } from './table/inside.js';
 
 const WILDCARD = /[*?[{]/;
@@ -20,6 +21,8 @@ interface Listing {
   objects: StoredObject[];
   /** The folders of the tables whose logs were passed, wanted or not, each with a file of its log. */
   tables: Map<Location, Location>;
+  /** Likewise, the folders with a log of Spark's. */
+  streams: Set<Location>;
 }
 
 /** What every location that the pattern can match, on any date, starts with. */
@@ -33,10 +36,12 @@ async function listPrefix(
   prefix: Location,
   isWanted?: (location: Location) => boolean,
 ): Promise<Listing> {
-  const listing: Listing = { prefix, objects: [], tables: new Map() };
+  const listing: Listing = { prefix, objects: [], tables: new Map(), streams: new Set() };
   for await (const object of storage.list(prefix)) {
     const table = tableOfLog(object.location);
     if (table !== undefined) listing.tables.set(table, object.location);
+    const stream = streamOfLog(object.location);
+    if (stream !== undefined) listing.streams.add(stream);
     if (isWanted?.(object.location) ?? true) listing.objects.push(object);
   }
   return listing;
@@ -82,19 +87,26 @@ function inputObjects(objects: readonly StoredObject[], path: Location): InputOb
   return objects.filter(dataFilter(path)).map(({ location, size, etag }) => ({ location, size, etag }));
 }
 
-async function listPath(storage: Storage, path: Location): Promise<InputObject[]> {
+/** Adds to `logged` the folders in which Spark may keep a log of the objects. */
+async function listPath(storage: Storage, path: Location, logged?: Set<Location>): Promise<InputObject[]> {
   const file = path.endsWith('/') ? undefined : await findFile(storage, path);
   if (file) return inputObjects([file], path);
-  const { prefix, objects, tables } = await listMany(storage, path);
+  const { prefix, objects, tables, streams } = await listMany(storage, path);
   const input = inputObjects(objects, path);
   const locations = input.map(({ location }) => location);
   await refuseTables(storage, locations, prefix, tables);
+  for (const folder of [...streams, ...possibleStreams(locations, prefix)]) logged?.add(folder);
   return input;
 }
 
-async function listDate(storage: Storage, pattern: Location, date: Day): Promise<InputObject[]> {
+async function listDate(
+  storage: Storage,
+  pattern: Location,
+  date: Day,
+  logged?: Set<Location>,
+): Promise<InputObject[]> {
   const isOfDate = wholeNumberTest(pattern, date);
-  return (await listPath(storage, fillDate(pattern, date))).filter(({ location }) => isOfDate(location));
+  return (await listPath(storage, fillDate(pattern, date), logged)).filter(({ location }) => isOfDate(location));
 }
 
 /** Of patterns that give the same path on `date`, the first. */
@@ -104,12 +116,19 @@ function distinctOn(date: Day, patterns: readonly Location[]): Location[] {
 }
 
 /** The objects that a file, folder, prefix or glob names on `date`, in order, less the hidden and the empty ones. */
-export async function listInput(storage: Storage, pattern: Location, date: Day | undefined): Promise<InputObject[]> {
+export async function listInput(
+  storage: Storage,
+  pattern: Location,
+  date: Day | undefined,
+  logged?: Set<Location>,
+): Promise<InputObject[]> {
   if (date === undefined) {
     if (hasDatePlaceholder(pattern)) throw new UsageError(`The path ${pattern} needs a date.`);
-    return listPath(storage, pattern);
+    return listPath(storage, pattern, logged);
   }
-  const lists = await Promise.all(distinctOn(date, eachPadding(pattern)).map((own) => listDate(storage, own, date)));
+  const lists = await Promise.all(
+    distinctOn(date, eachPadding(pattern)).map((own) => listDate(storage, own, date, logged)),
+  );
   if (lists.length === 1) return lists.flat();
   const objects = new Map(lists.flat().map((object) => [object.location, object]));
   return [...objects.values()].sort((a, b) => (a.location < b.location ? -1 : 1));
@@ -135,8 +154,11 @@ async function refuseOtherSpelling(
 
 export const files: Source = {
   async find({ storage, job: { input }, date, isInput }) {
-    const objects = (await listInput(storage, input.path, date)).filter(isInput);
+    const logged = new Set<Location>();
+    const objects = (await listInput(storage, input.path, date, logged)).filter(isInput);
     if (date !== undefined && objects.length === 0) await refuseOtherSpelling(storage, input.path, date, isInput);
-    return { objects, version: objects };
+    const locations = objects.map(({ location }) => location);
+    const warnings = await uncommittedWarnings(storage, logged, locations);
+    return { objects, version: objects, ...(warnings.length > 0 && { warnings }) };
   },
 };

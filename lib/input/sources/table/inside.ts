@@ -22,7 +22,7 @@ export function tableOfLog(location: Location): Location | undefined {
 }
 
 /** The folders that hold `files`, those that lie only `name=value` folders above them, and those above `data`. */
-function possibleTables(files: readonly Location[]): Set<Location> {
+export function possibleTables(files: readonly Location[]): Set<Location> {
   const folders = new Set(files.map((file) => file.slice(0, file.lastIndexOf('/') + 1)));
   for (const folder of folders) folders.add(folder.replace(PARTITION_FOLDER, ''));
   for (const folder of [...folders]) folders.add(folder.replace(ICEBERG_DATA, ''));
