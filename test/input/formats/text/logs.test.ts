@@ -31,6 +31,18 @@ describe('access logs', () => {
     }
   });
 
+  test.each(['', 'example.com:443 '])("may have spaces in a user's name, after %j", async (vhost) => {
+    const line = (user) => `${vhost}192.0.2.1 - ${user} [18/Mar/2026:18:03:44 +0100] "GET /a HTTP/1.1" 401 5 "-" "x"\n`;
+    for (const users of [['John Smith'], ['Ann B. Lee', 'Ann B. Lee'], ['ann', 'John Smith', 'Jo [ops] Li']]) {
+      expect(await rowsOf(users.map(line).join(''), ['ip', 'user', 'status'])).toEqual(
+        users.map((user) => ['192.0.2.1', user, '401']),
+      );
+    }
+    const others = [`proxy:80 ${line('-')}`, line('- 0.003')];
+    const read = await readContent(line('-').repeat(3) + others.join(''), ['ip']);
+    expect(faultsOf(read)).toEqual([4, 5].map((number) => [number, 'malformed log line']));
+  });
+
   test('of a load balancer give the address apart from the port', async () => {
     const names = ['client_ip', 'client_port', 'target_ip', 'url', 'domain_name', 'conn_trace_id'];
     expect(await rowsOf(ALB, names)).toEqual([

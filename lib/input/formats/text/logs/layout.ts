@@ -1,6 +1,6 @@
 /** From the description of a format with one record on each line to the kernel's scanner for it. */
 import type { InputFormat } from '../../../../job/input-options.js';
-import { FieldPart, HeaderKind, type LineLayout } from '../../../../kernel/abi/scan.js';
+import { FieldPart, HeaderKind, type LineLayout, NO_FIELD } from '../../../../kernel/abi/scan.js';
 import { findColumn } from '../../column-names.js';
 import type { Head } from '../open.js';
 import { type FieldPick, type KernelSetup, type Scanner, type TextLayout, writePicks } from '../scanner.js';
@@ -21,6 +21,8 @@ export interface LineFormat extends LineFields {
   layout: LineLayout;
   /** Fields that are always in quotes or brackets. */
   enclosed?: string[];
+  /** The field before the time that may hold spaces. */
+  user?: string;
   /** The line that names the fields, with a character for each byte; empty if the file has none. */
   header?: { kind: HeaderKind; line: string };
   /** Default: all of them. */
@@ -66,7 +68,8 @@ export function startLines({ engine, allocations }: KernelSetup, line: LineForma
   const kernel = engine.exports;
   const { fields, enclosed = [], header = { kind: HeaderKind.None, line: '' }, minFields = fields.length } = line;
   const enclosedBits = enclosed.reduce((bits, name) => bits | (1 << fields.indexOf(name)), 0);
-  kernel.configureLines(line.layout, minFields, enclosedBits, writePicks(allocations, picks));
+  const user = line.user === undefined ? NO_FIELD : fields.indexOf(line.user);
+  kernel.configureLines(line.layout, minFields, enclosedBits, user, writePicks(allocations, picks));
   kernel.setLogHeader(header.kind, allocations.copy(Buffer.from(header.line, 'latin1')), header.line.length);
   return { scan: kernel.scanLineRecords, seek: kernel.seekLine, expectedFields: line.description };
 }

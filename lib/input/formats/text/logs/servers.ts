@@ -6,6 +6,9 @@ import { CLIENT_PARTS, type LineFormat, lineLayout, type Part, REQUEST_PARTS, wo
 
 /** Enough lines to outvote one that is cut short or odd. */
 const SAMPLE_BYTES = 1 << 14;
+/** Up to the time, or to a user's name: that may hold spaces, so the count of fields does not tell these apart. */
+const COMBINED_START = /^\S+ (\S+ \S+ \[|- [^-\s[])/gm;
+const VHOST_START = /^\S+ (?!- [^-\s])\S+ (\S+ \S+ \[|- [^-\s[])/gm;
 
 const addressAndPort = (field: string): Part[] => [
   [`${field}_ip`, field, FieldPart.Address],
@@ -20,6 +23,7 @@ const COMBINED: LineFormat = {
   parts: [...REQUEST_PARTS, ...CLIENT_PARTS],
   aliases: { forwarded_for: 'x_forwarded_for', http_x_forwarded_for: 'x_forwarded_for' },
   enclosed: words('time request referer user_agent'),
+  user: 'user',
   minFields: 7,
   description: 'ip ident user [time] "request" status bytes "referer" "user_agent"',
 };
@@ -83,8 +87,8 @@ const S3_ACCESS: LineFormat = {
 
 export function combinedLayout(head: Head): TextLayout {
   const text = head.text.slice(head.start, SAMPLE_BYTES);
-  const linesWith = (fields: number): number => text.match(new RegExp(`^(?:\\S+ ){${fields}}\\[`, 'gm'))?.length ?? 0;
-  return lineLayout(head, linesWith(4) > linesWith(3) ? VHOST_COMBINED : COMBINED);
+  const count = (start: RegExp): number => text.match(start)?.length ?? 0;
+  return lineLayout(head, count(VHOST_START) > count(COMBINED_START) ? VHOST_COMBINED : COMBINED);
 }
 
 export const albLayout = (head: Head): TextLayout => lineLayout(head, ALB);

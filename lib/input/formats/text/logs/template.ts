@@ -1,6 +1,6 @@
 /** Logs in the format that the job gives in `input.logFormat`. */
 import { type LogField, parseLogFormat } from '../../../../job/log-format.js';
-import { FieldEnd, FieldPart, HeaderKind, LineLayout, STEP_BYTES } from '../../../../kernel/abi/scan.js';
+import { FieldEnd, FieldPart, HeaderKind, LineLayout, NO_FIELD, STEP_BYTES } from '../../../../kernel/abi/scan.js';
 import type { Head } from '../open.js';
 import { type FieldPick, type TextLayout, writePicks } from '../scanner.js';
 import { CLIENT_PARTS, type LineFields, namesOf, type Part, picksOf, REQUEST_PARTS } from './layout.js';
@@ -123,7 +123,13 @@ export function templateLayout(head: Head, format: string): TextLayout {
       kernel.setTemplate(allocations.copy(new Uint8Array(table.buffer)), steps.length, room);
       const fallbacksFirst = ({ part }: FieldPick): number => Number(part === FieldPart.FirstAddress);
       const picks = writePicks(allocations, picksOf(line, columns, head), fallbacksFirst);
-      kernel.configureLines(clusters.at(-1)?.after ? LineLayout.Template : LineLayout.OpenTemplate, 0, 0, picks);
+      kernel.configureLines(
+        clusters.at(-1)?.after ? LineLayout.Template : LineLayout.OpenTemplate,
+        0,
+        0,
+        NO_FIELD,
+        picks,
+      );
       kernel.setLogHeader(HeaderKind.None, 0, 0);
       return {
         scan: kernel.scanLineRecords,

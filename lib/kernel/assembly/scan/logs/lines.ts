@@ -1,8 +1,18 @@
 // The scanner for formats with one record on each line: access logs, and plain lists of values.
 
-import { FieldPart, HeaderKind, LineLayout, PICK_BYTES, ScanStop } from '../../../abi/scan';
+import { FieldPart, HeaderKind, LineLayout, NO_FIELD, PICK_BYTES, ScanStop } from '../../../abi/scan';
 import { NULL_CELL } from '../../rows/cells';
-import { CLOSE_SQUARE, HASH, LOWER_A, MINUS, OPEN_SQUARE, SPACE, TAB, UNDERSCORE } from '../../values/characters';
+import {
+  CLOSE_SQUARE,
+  HASH,
+  isDigit,
+  LOWER_A,
+  MINUS,
+  OPEN_SQUARE,
+  SPACE,
+  TAB,
+  UNDERSCORE,
+} from '../../values/characters';
 import {
   isLastPiece,
   lines,
@@ -38,15 +48,20 @@ let layout = LineLayout.Whole;
 let picks: usize = 0;
 let minFields: i32 = 0;
 let enclosedFields: u32 = 0;
+let userField = NO_FIELD;
 let headerKind = HeaderKind.None;
 let header: usize = 0;
 let headerLength: usize = 0;
 
-/** `enclosed` has a bit for each field that must be in quotes or brackets, by which other lines are told apart. */
-export function configureLines(lineLayout: LineLayout, fewest: i32, enclosed: u32, pickList: usize): void {
+/**
+ * `enclosed` has a bit for each field that must be in quotes or brackets, by which other lines are told apart.
+ * `user` is the field before the time that may hold spaces, or NO_FIELD.
+ */
+export function configureLines(lineLayout: LineLayout, fewest: i32, enclosed: u32, user: i32, pickList: usize): void {
   layout = lineLayout;
   minFields = fewest;
   enclosedFields = enclosed;
+  userField = user;
   picks = pickList;
 }
 
@@ -95,8 +110,8 @@ export function scanLineRecords(from: usize, splitEnd: usize, maxRows: i32): i32
     if (isHeaderOrComment(from, end)) {
       checkHeader(from, end);
     } else if (first > SPACE || !isBlank(from, end, SPACE)) {
-      if (layout < LineLayout.Template) readLine(from, end, rows);
-      else readTemplate(from, end, rows, picks, layout === LineLayout.OpenTemplate);
+      if (layout >= LineLayout.Template) readTemplate(from, end, rows, picks, layout === LineLayout.OpenTemplate);
+      else if (!readLine(from, end, rows, 0)) readOddLine(from, end, rows);
       if (stop === ScanStop.Enough) setRowStart(rows++, record);
     }
     if (end < textEnd) setLines(lines + 1);
@@ -106,15 +121,40 @@ export function scanLineRecords(from: usize, splitEnd: usize, maxRows: i32): i32
   return rows;
 }
 
+/** Servers write a user's name as it was typed. Only a line that is otherwise malformed pays for that. */
+function readOddLine(record: usize, lineEnd: usize, row: i32): void {
+  const userEnd: usize = userField === NO_FIELD ? 0 : findUserEnd(record, lineEnd);
+  if (userEnd === 0 || !readLine(record, lineEnd, row, userEnd)) refuse(ScanStop.LogSyntax, record, record, 0);
+}
+
+/** The space before the time, or 0. A name follows a lone dash and is not one, unlike the fields of another format. */
+function findUserEnd(record: usize, lineEnd: usize): usize {
+  let ident = record;
+  for (let field = 1; field < userField; field++) ident = find(ident, lineEnd, SPACE) + 1;
+  const user = ident + 2;
+  if (user >= lineEnd || !isDash(ident) || isDash(user)) return 0;
+  let at = find(user + 1, lineEnd, OPEN_SQUARE);
+  while (at < lineEnd && !(byteAt(at - 1) === SPACE && isDigit(byteAt(at + 1))))
+    at = find(at + 1, lineEnd, OPEN_SQUARE);
+  return at < lineEnd && find(user, at, QUOTE) === at ? at - 1 : 0;
+}
+
 // @inline
-function readLine(record: usize, lineEnd: usize, row: i32): void {
+function isDash(field: usize): bool {
+  return byteAt(field) === MINUS && byteAt(field + 1) === SPACE;
+}
+
+/** Returns whether the line is well formed. `userEnd` is 0 if the user's name ends as any field does. */
+// @inline
+function readLine(record: usize, lineEnd: usize, row: i32, userEnd: usize): bool {
   let pick = picks;
   let fields = 0;
   let isWellFormed = true;
   for (let from = record; from <= lineEnd && isWellFormed; fields++) {
     const first = byteAt(from);
     const enclosure = <usize>(layout === LineLayout.Spaces && (first === QUOTE || isBracketed(first, fields)));
-    const end = enclosure !== 0 ? findEnclosedEnd(from, lineEnd) : findBareEnd(from, lineEnd);
+    let end = enclosure !== 0 ? findEnclosedEnd(from, lineEnd) : findBareEnd(from, lineEnd);
+    if (userEnd !== 0 && fields === userField) end = userEnd;
     isWellFormed = enclosure !== 0 ? end !== 0 : !mustBeEnclosed(fields);
     for (; isWellFormed && pickField(pick) === fields; pick += PICK_BYTES) {
       takeField(pick, row, from + enclosure, end - enclosure, record, lineEnd);
@@ -125,7 +165,7 @@ function readLine(record: usize, lineEnd: usize, row: i32): void {
   for (; pickField(pick) >= 0; pick += PICK_BYTES) {
     if (pickPart(pick) !== FieldPart.FirstAddress) setCell(pickColumn(pick), row, NULL_CELL);
   }
-  if (!isWellFormed || fields < minFields) refuse(ScanStop.LogSyntax, record, record, fields);
+  return isWellFormed && fields >= minFields;
 }
 
 // @inline
