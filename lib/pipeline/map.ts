@@ -131,6 +131,7 @@ export function combineOutcomes(total: SplitOutcome, next: SplitOutcome): SplitO
     lines: next.lines,
     absentColumns: total.absentColumns.filter((name) => next.absentColumns.includes(name)),
     otherColumns: [...new Set([...total.otherColumns, ...next.otherColumns])].slice(0, OTHER_COLUMNS_KEPT),
+    lackingFile: total.lackingFile ?? next.lackingFile,
   };
 }
 

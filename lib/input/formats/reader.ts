@@ -2,7 +2,7 @@
 
 import type { InputOptions, TimeOptions } from '../../job/input-options.js';
 import type { Engine } from '../../kernel/engine.js';
-import type { Storage, StoredObject } from '../../storage/storage.js';
+import type { Location, Storage, StoredObject } from '../../storage/storage.js';
 import type { ObjectView } from '../view/view.js';
 
 /** What the job does with a column's values: `long` is an integer id, `number` an amount. */
@@ -14,6 +14,8 @@ export interface ColumnRequest {
   uses: ColumnUse[];
   /** In a list of records, one that lacks this field must leave a null, so that fields can be paired by position. */
   isAligned?: boolean;
+  /** Only expressions read it, so it is null in a Parquet or Avro file from before it was added. */
+  isOptional?: boolean;
   /** What to add to the error if the input lacks it. */
   advice?: string;
 }
@@ -103,8 +105,10 @@ export interface SplitOutcome {
   nextRecord: number;
   /** Lines (or Parquet rows) from the split's first record up to `nextRecord`. */
   lines: number;
-  /** Requested columns that no record had. Only JSON, where each record names its own, has any. */
+  /** Requested columns that no record had. In JSON any may be; in Parquet and Avro, the optional ones. */
   absentColumns: string[];
   /** Some names that records did have, to suggest in place of an absent one. */
   otherColumns: string[];
+  /** A file whose schema lacks the absent columns. */
+  lackingFile?: Location;
 }

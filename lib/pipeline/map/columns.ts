@@ -137,7 +137,8 @@ export class BatchColumns {
 
   #add(reading: Reading): void {
     const { place, name, use, where } = reading;
-    if (name !== undefined) this.#request(name, [use]);
+    const request = name === undefined ? undefined : this.#request(name, [use]);
+    if (request) request.isOptional = false;
     if (where !== undefined && !this.conditions.has(where)) {
       this.conditions.set(where, this.#condition(where, `${place}.where`));
     }
@@ -169,7 +170,7 @@ export class BatchColumns {
       this.#wanted.set(name, this.#wanted.get(name) || uses.includes('number'));
       return undefined;
     }
-    const request = this.#inputs.get(name) ?? { name, uses: [] };
+    const request = this.#inputs.get(name) ?? { name, uses: [], isOptional: true };
     request.uses = [...new Set([...request.uses, ...uses])];
     this.#inputs.set(name, request);
     return request;

@@ -2,7 +2,15 @@ import { DataError, quote } from '../../../common/errors.js';
 import type { DecimalMark } from '../../../kernel/abi/values.js';
 import type { Location } from '../../../storage/storage.js';
 import type { NestedColumn } from '../cells/aligned.js';
-import { findColumn, isInList, looseName, missingColumnError } from '../column-names.js';
+import {
+  type Absence,
+  absenceOf,
+  findColumn,
+  isInList,
+  looseName,
+  mayBeAbsent,
+  missingColumnError,
+} from '../column-names.js';
 import { decimalMarkOfTyped, type NumberForm } from '../decimal-mark.js';
 import { folderColumns, folderValue } from '../folder-columns.js';
 import type { InputSource } from '../reader.js';
@@ -20,6 +28,7 @@ export interface AvroColumns {
   /** Which of a record's rows the getters read. */
   item: { index: number };
   decimalMark: DecimalMark;
+  absence: Absence;
 }
 
 /** A name as the schema spells it, in steps. */
@@ -47,6 +56,8 @@ export function chooseColumns(source: InputSource, written: Schema, whole: AvroT
   const folders = folderColumns(location);
   const numbers = new Set<NumberForm>();
   const aligned: NestedColumn[] = [];
+  const known = [...names, ...folders.keys()];
+  const absent: string[] = [];
   const getters = source.columns.map((request, column): Getter => {
     const { name, uses, isAligned } = request;
     const steps = paths[column];
@@ -61,8 +72,11 @@ export function chooseColumns(source: InputSource, written: Schema, whole: AvroT
       aligned.push({ column, lists: route.nesting.deepest.map((depth) => steps.slice(0, depth).join('.')) });
     if (getter) return getter;
     const value = folderValue(name, folders);
-    if (value === undefined) throw missingColumnError(request, [...names, ...folders.keys()], location);
-    return () => value;
+    if (value !== undefined) return () => value;
+    if (!mayBeAbsent(request, known)) throw missingColumnError(request, known, location);
+    absent.push(name);
+    return () => null;
   });
-  return { type, getters, aligned, rowsOf, item, decimalMark: decimalMarkOfTyped(decimal, numbers, location) };
+  const decimalMark = decimalMarkOfTyped(decimal, numbers, location);
+  return { type, getters, aligned, rowsOf, item, decimalMark, absence: absenceOf(absent, known, location) };
 }

@@ -103,7 +103,7 @@ export async function readAvroSplit(source: InputSource, split: Split, sink: Row
     if (batch.rowCount > 0) await deliver();
     reportUpTo(split.end);
     const nextRecord = file.isCompressed ? object.size : container.position;
-    return { nextRecord, lines, absentColumns: [], otherColumns: [] };
+    return { nextRecord, lines, ...columns.absence };
   } finally {
     aligner.release();
     await bytes.close();

@@ -3,7 +3,7 @@ import type { DecimalMark } from '../../../kernel/abi/values.js';
 import { MissingObjectError } from '../../../storage/errors.js';
 import type { Location, Storage } from '../../../storage/storage.js';
 import { ListAligner } from '../cells/aligned.js';
-import { missingColumnError } from '../column-names.js';
+import { type Absence, absenceOf, mayBeAbsent, missingColumnError } from '../column-names.js';
 import { decimalMarkOfTyped, type NumberForm } from '../decimal-mark.js';
 import { folderColumns, folderValue } from '../folder-columns.js';
 import type { ColumnRequest, InputObject, InputSource, RowSink, Split, SplitOutcome } from '../reader.js';
@@ -73,9 +73,10 @@ async function readGroups(
   const part = { storage, object, location, schema, groups, constants: view?.constants, needsIds: view?.needsIds };
   // A file with no rows need have no columns, as pandas writes an empty frame.
   let choice = new ColumnChoice();
-  if (rowGroups.length > 0) {
-    choice = view ? chooseByName(part, view.columns, columns) : chooseColumns(columns, leavesOf(schema), location);
-  }
+  let absence: Absence = { absentColumns: [], otherColumns: [] };
+  if (rowGroups.length === 0) absence.absentColumns = columns.map(({ name }) => name);
+  else if (view) choice = chooseByName(part, view.columns, columns);
+  else ({ choice, absence } = chooseColumns(columns, leavesOf(schema), location));
   arrangeLists(choice);
   sink.engine.exports.setDecimalMark(decimalMarkOf(source, choice.selections, location));
   sink.begin(split.start);
@@ -102,13 +103,19 @@ async function readGroups(
     skipped?.release();
   }
   advanceTo(1);
-  return { nextRecord: split.end, lines, absentColumns: [], otherColumns: [] };
+  return { nextRecord: split.end, lines, ...absence };
 }
 
 /** Finds each requested column in the file, or else among the folders above it. */
-function chooseColumns(wanted: readonly ColumnRequest[], leaves: readonly Leaf[], location: Location): ColumnChoice {
+function chooseColumns(
+  wanted: readonly ColumnRequest[],
+  leaves: readonly Leaf[],
+  location: Location,
+): { choice: ColumnChoice; absence: Absence } {
   const above = folderColumns(location);
   const choice = new ColumnChoice();
+  const names = [...leaves.map((leaf) => leaf.name), ...above.keys()];
+  const absent: string[] = [];
   for (const [column, request] of wanted.entries()) {
     const { name, uses } = request;
     const field = findField(name, leaves, location);
@@ -118,11 +125,13 @@ function chooseColumns(wanted: readonly ColumnRequest[], leaves: readonly Leaf[]
     }
     const value = folderValue(name, above);
     if (value === undefined) {
-      throw missingColumnError(request, [...leaves.map((leaf) => leaf.name), ...above.keys()], location);
+      const maps = leaves.flatMap(({ map }) => map?.name ?? []);
+      if (!mayBeAbsent(request, [...names, ...maps])) throw missingColumnError(request, names, location);
+      absent.push(name);
     }
-    choice.constants.set(column, value);
+    choice.constants.set(column, value ?? null);
   }
-  return choice;
+  return { choice, absence: absenceOf(absent, names, location) };
 }
 
 function decimalMarkOf({ options }: InputSource, selections: readonly Selection[], location: Location): DecimalMark {
