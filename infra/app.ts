@@ -43,7 +43,7 @@ function addStack(): void {
   const job = named || EXAMPLE_JOB;
   const stack = new Stack(app, resourceName(loadJob(job).name), named ? {} : { env: { account: NO_ACCOUNT } });
   const key = (text: string, name: string) => Key.fromKeyArn(stack, name, arn(text, name));
-  const { stateMachine, queryFunction, planRole, mapRole } = new Sketchtree(stack, 'Job', {
+  const { stateMachine, queryFunction, node } = new Sketchtree(stack, 'Job', {
     job,
     createStoreBucket: setting('createStoreBucket', flag),
     tableLocations: setting('tableLocations', (text) => text.split(/,(?=s3)/)),
@@ -57,8 +57,8 @@ function addStack(): void {
   });
   new CfnOutput(stack, 'StateMachineArn', { value: stateMachine.stateMachineArn });
   new CfnOutput(stack, 'QueryFunctionName', { value: queryFunction.functionName });
-  new CfnOutput(stack, 'PlanRoleArn', { value: planRole.roleArn });
-  new CfnOutput(stack, 'MapRoleArn', { value: mapRole.roleArn });
+  // The stack has one job, so the construct's outputs need no prefix.
+  for (const child of node.children) if (child instanceof CfnOutput) child.overrideLogicalId(child.node.id);
 }
 
 try {

@@ -1,4 +1,4 @@
-import { RemovalPolicy } from 'aws-cdk-lib';
+import { CfnOutput, RemovalPolicy } from 'aws-cdk-lib';
 import type { Alarm } from 'aws-cdk-lib/aws-cloudwatch';
 import { SnsAction } from 'aws-cdk-lib/aws-cloudwatch-actions';
 import type { IRole } from 'aws-cdk-lib/aws-iam';
@@ -62,6 +62,8 @@ export class Sketchtree extends Construct {
     this.queryFunction = functions.query;
     this.planRole = functions.plan.role as IRole;
     this.mapRole = functions.map.role as IRole;
+    new CfnOutput(this, 'PlanRoleArn', { value: this.planRole.roleArn });
+    new CfnOutput(this, 'MapRoleArn', { value: this.mapRole.roleArn });
     this.storeBucket = places.store.bucket;
 
     this.alarms = [failedRunAlarm(this, name, this.stateMachine)];

@@ -26,6 +26,17 @@ describe('the usual stack', () => {
     expect(resourcesOf(template, 'S3::Bucket')).toEqual([]);
   });
 
+  it("gives the roles that read the input as outputs, for another account's bucket policy", () => {
+    const outputs = Object.entries(template.Outputs).map(([id, { Value }]) => [
+      /(Plan|Map)RoleArn/.exec(id)[1],
+      `<${Value['Fn::GetAtt'][0]}>`,
+    ]);
+    expect(Object.fromEntries(outputs)).toEqual({
+      Plan: functionOf(template, 'plan').Role,
+      Map: functionOf(template, 'map').Role,
+    });
+  });
+
   it('reads every list from S3 into Standard children, whose results it drops', () => {
     const maps = statesOf(template).filter(([, { Type }]) => Type === 'Map');
     expect(maps.map(([name]) => name)).toEqual(['Batches', 'MapTasks', 'ReduceTasks', 'CompactTasks']);
