@@ -14,6 +14,7 @@ export {
   type Operand,
   operandsOf,
   type Predicate,
+  partsOf,
   predicatesOf,
   predicatesWithin,
 } from './syntax.js';

@@ -10,10 +10,10 @@ import {
   namesIn,
   type Operand,
   operandsOf,
+  partsOf,
   predicatesOf,
   predicatesWithin,
 } from '../../expressions/index.js';
-import { partsOf } from '../../expressions/syntax.js';
 import { missingColumnError } from '../../input/formats/column-names.js';
 import type { SplitOutcome } from '../../input/formats/reader.js';
 import type { AbsentColumn } from '../../store/manifest.js';

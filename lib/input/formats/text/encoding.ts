@@ -39,7 +39,13 @@ export function chooseEncoding(start: Buffer, label: string | undefined, locatio
 
 /** Gives up the guess of Windows-1252 if `start`, with a character for each byte, speaks against it. */
 export function checkGuess(encoding: CellEncoding, start: string): CellEncoding {
-  return encoding === CellEncoding.Utf8OrWindows1252 && OTHER_CODE_PAGE.test(start) ? CellEncoding.Utf8 : encoding;
+  const isGuess = encoding === CellEncoding.Utf8OrWindows1252;
+  return isGuess && !isAsciiText(start) && OTHER_CODE_PAGE.test(start) ? CellEncoding.Utf8 : encoding;
+}
+
+/** Many times quicker than a pattern. */
+export function isAsciiText(text: string): boolean {
+  return Buffer.byteLength(text) === text.length;
 }
 
 function wholeFrom(from: string): TextEncoding {

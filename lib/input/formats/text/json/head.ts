@@ -1,5 +1,5 @@
 /** What the first records of a JSON file show. The scanner reports any that is malformed. */
-import { decodeText } from '../encoding.js';
+import { decodeText, isAsciiText } from '../encoding.js';
 import type { Head } from '../open.js';
 
 const SAMPLE_RECORDS = 32;
@@ -46,7 +46,8 @@ function recordTexts(text: string): { texts: string[]; isLong: boolean } {
 
 function parseOrNothing(json: string): unknown {
   try {
-    return JSON.parse(json.replace(/([:,[]\s*)(NaN|-?Infinity)(?=\s*[,\]}])/g, '$1null'));
+    const mayHaveWords = json.includes('NaN') || json.includes('Infinity');
+    return JSON.parse(mayHaveWords ? json.replace(/([:,[]\s*)(NaN|-?Infinity)(?=\s*[,\]}])/g, '$1null') : json);
   } catch {
     return {};
   }
@@ -56,27 +57,31 @@ function isObject(value: unknown): value is object {
   return value !== null && typeof value === 'object';
 }
 
-function leavesOf(value: unknown, path: string | undefined, items: number[], depth: number): Leaf[] {
-  if (!isObject(value)) return path === undefined ? [] : [{ path, items, value }];
-  if (depth === SAMPLE_DEPTH) return [];
-  if (Array.isArray(value)) return value.flatMap((item, index) => leavesOf(item, path, [...items, index], depth + 1));
-  return Object.entries(value).flatMap(([key, item]) =>
-    leavesOf(item, path === undefined ? key : `${path}.${key}`, items, depth + 1),
-  );
-}
-
-function listPaths(value: unknown, steps: string[]): string[] {
-  if (!isObject(value) || steps.length === SAMPLE_DEPTH) return [];
-  if (Array.isArray(value)) return value.some(isObject) ? [steps.join('.')] : [];
-  return Object.entries(value).flatMap(([key, item]) => listPaths(item, [...steps, key]));
+/** Also notes the record's lists. Every file of a batch comes here, so it gathers in place. */
+function leavesOf(record: unknown, lists: Set<string>): Leaf[] {
+  const leaves: Leaf[] = [];
+  const walk = (value: unknown, path: string | undefined, items: number[], depth: number): void => {
+    if (!isObject(value)) {
+      if (path !== undefined) leaves.push({ path, items, value });
+    } else if (depth < SAMPLE_DEPTH && Array.isArray(value)) {
+      if (items.length === 0 && value.some(isObject)) lists.add(path ?? '');
+      for (const [index, item] of value.entries()) walk(item, path, [...items, index], depth + 1);
+    } else if (depth < SAMPLE_DEPTH) {
+      for (const [key, item] of Object.entries(value)) {
+        walk(item, path === undefined ? key : `${path}.${key}`, items, depth + 1);
+      }
+    }
+  };
+  walk(record, undefined, [], 0);
+  return leaves;
 }
 
 export function firstRecords(text: string, { encoding }: Head): FirstRecords {
   const { texts, isLong } = recordTexts(text);
-  const records = texts.map((record) => parseOrNothing(decodeText(Buffer.from(record, 'latin1'), encoding)));
-  return {
-    records: records.map((record) => leavesOf(record, undefined, [], 0)),
-    lists: [...new Set(records.flatMap((record) => listPaths(record, [])))],
-    isLong,
-  };
+  const lists = new Set<string>();
+  const records = texts.map((record) => {
+    const json = isAsciiText(record) ? record : decodeText(Buffer.from(record, 'latin1'), encoding);
+    return leavesOf(parseOrNothing(json), lists);
+  });
+  return { records, lists: [...lists], isLong };
 }
