@@ -201,3 +201,47 @@ test('an empty store says what to do', async () => {
   expect(await page.locator('main').innerText()).toMatch(/Run the job first\.\s+sketchtree run "the shop's job.json"/);
   await page.screenshot({ path: join(SCREENSHOTS, 'explorer-empty.png') });
 });
+
+const dates = () => Promise.all(['#from', '#to'].map((box) => page.locator(box).inputValue()));
+const historyLength = () => page.evaluate(() => history.length);
+
+async function typeFrom(keys) {
+  await page.locator('#from').click({ position: { x: 14, y: 14 } });
+  await page.keyboard.type(keys, { delay: 120 });
+}
+
+test.each([
+  ['01152026', { range: '7d' }, '2026-01-15'],
+  ['02032026', {}, '2026-02-03'],
+])('the date typed as %s is asked once, when it is whole', async (keys, fields, from) => {
+  await open(fields);
+  const before = await historyLength();
+  await typeFrom(keys);
+  await answered();
+  expect([await addressed('from'), (await dates())[0], await historyLength()]).toEqual([from, from, before + 1]);
+  expect((await shownCommands())[0]).toContain(`--from ${from}`);
+});
+
+test('a half-typed date asks nothing and is put back, and Enter takes a changed day', async () => {
+  await open({ range: '7d' });
+  await typeFrom('020320');
+  expect(await page.locator('main').evaluate((main) => getComputedStyle(main).opacity)).toBe('0.4');
+  await filter().focus();
+  expect([await addressed('from'), ...(await dates())]).toEqual([null, '2026-03-23', '2026-03-29']);
+  await typeFrom('0310');
+  expect(await addressed('from')).toBe(null);
+  await page.keyboard.press('Enter');
+  expect([await addressed('from'), await addressed('to')]).toEqual(['2026-03-10', '2026-03-29']);
+});
+
+test('the date boxes show only the limits that the answer has', async () => {
+  await open({});
+  expect(await dates()).toEqual(['', '']);
+  await open({ from: '2026-03-10' });
+  expect(await dates()).toEqual(['2026-03-10', '']);
+  await open({});
+  await page.getByLabel('Days').selectOption('custom');
+  await answered();
+  expect(await dates()).toEqual(['2026-03-02', '2026-03-29']);
+  expect((await shownCommands())[0]).toContain('--from 2026-03-02 --to 2026-03-29');
+});

@@ -11,6 +11,7 @@ import {
   viewOf,
 } from '../question.js';
 import { addressOf } from './address.js';
+import { DateBox } from './date-box.js';
 import { find } from './dom.js';
 import { FilterBox } from './filter-box.js';
 
@@ -48,6 +49,10 @@ function choicesFor(question: Question, outline: Outline): Partial<Record<Field,
 export class Form {
   readonly #form = find<HTMLFormElement>('form');
   readonly #boxes = new Map<Field, FilterBox>();
+  readonly #dates = {
+    from: new DateBox(find('#from'), () => this.#askDates()),
+    to: new DateBox(find('#to'), () => this.#askDates()),
+  };
   readonly #change: (changes: Partial<Question>) => void;
   #outline: Outline | undefined;
 
@@ -70,11 +75,10 @@ export class Form {
     const used = fieldsOf(question).filter((field) => span || !DAY_FIELDS.includes(field));
     for (const box of this.#boxes.values()) box.span = span;
     const choices = choicesFor(question, outline);
+    // An end with no limit stays blank: the answer also counts events outside the span.
     const shown: Question = {
       ...question,
       range: question.range || (question.from || question.to ? CUSTOM : ''),
-      from: question.from || (span?.first ?? ''),
-      to: question.to || (span?.last ?? ''),
     };
     for (const control of this.#form.querySelectorAll<HTMLElement>('[data-field]')) {
       const field = control.dataset.field as Field;
@@ -82,9 +86,8 @@ export class Form {
       const offered = choices[field];
       control.hidden = !used.includes(field) || offered?.every(([value]) => !value) === true;
       if (offered) input.replaceChildren(...offered.map(([value, text]) => new Option(text, value)));
-      const box = this.#boxes.get(field);
+      const box = field === 'from' || field === 'to' ? this.#dates[field] : this.#boxes.get(field);
       if (box) box.set(shown[field]);
-      // Setting a date would restart the part of it that is being typed.
       else if (input.value !== shown[field]) input.value = shown[field];
     }
     const hint = keywordsIn ? 'A keyword, or a condition' : `A condition, such as ${dimensions[0] ?? 'day'} = '…'`;
@@ -101,12 +104,15 @@ export class Form {
     if (place) this.#boxes.get(place.field)?.mark(place.at, message);
   }
 
+  #askDates(blanks?: Outline['span']): void {
+    const { from, to } = this.#dates;
+    this.#change({ range: '', from: from.value || (blanks?.first ?? ''), to: to.value || (blanks?.last ?? '') });
+  }
+
   #changed({ id, value }: HTMLInputElement | HTMLSelectElement): void {
-    const [from, to] = ['#from', '#to'].map((selector) => find<HTMLInputElement>(selector).value) as [string, string];
-    if (id === 'range' && value !== CUSTOM) this.#change({ range: value, from: '', to: '' });
+    if (id === 'range' && value === CUSTOM) this.#askDates(this.#outline?.span);
+    else if (id === 'range') this.#change({ range: value, from: '', to: '' });
     else if (id === 'period') this.#change({ period: value, window: '' });
-    else if (!['range', 'from', 'to'].includes(id)) this.#change({ [id]: value });
-    // A year passes through 0002, 0020 and 0202 while it is typed.
-    else if (!value.startsWith('0')) this.#change({ range: '', from, to });
+    else if (!Object.hasOwn(this.#dates, id)) this.#change({ [id]: value });
   }
 }

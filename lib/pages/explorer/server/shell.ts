@@ -47,8 +47,8 @@ export const SHELL = html`<!doctype html>
     <div class="controls">
       ${filterBox('where', 'Filter')}
       ${select('range', 'Days', [['', 'All days'], ...RANGE_CHOICES, ['custom', 'Custom']])}
-      ${control('from', 'From', html`<input id="from" type="date">`)}
-      ${control('to', 'To', html`<input id="to" type="date">`)}
+      ${control('from', 'From', html`<input id="from" type="date" max="9999-12-31">`)}
+      ${control('to', 'To', html`<input id="to" type="date" max="9999-12-31">`)}
     </div>
     <nav aria-label="Views">${Object.entries(VIEWS).map(([name, { title }]) => html`<a data-view="${name}">${title}</a>`)}</nav>
     <div class="controls">
