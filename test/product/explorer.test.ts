@@ -245,3 +245,33 @@ test('the date boxes show only the limits that the answer has', async () => {
   expect(await dates()).toEqual(['2026-03-02', '2026-03-29']);
   expect((await shownCommands())[0]).toContain('--from 2026-03-02 --to 2026-03-29');
 });
+
+/** Explores days of `ts,user,page,amount`, of which `run` stores some. */
+async function exploreDays(lines) {
+  const job = {
+    name: 'days',
+    input: { path: '{date}.csv' },
+    store: 'store',
+    time: { column: 'ts' },
+    dimensions: ['page'],
+    metrics: { users: { type: 'theta', column: 'user' }, amount: { type: 'sum', column: 'amount' } },
+  };
+  const days = Object.entries(Object.groupBy(lines, (line) => line.slice(0, 10)));
+  const files = days.map(([day, own]) => [`${day}.csv`, `ts,user,page,amount\n${own.join('\n')}\n`]);
+  const folder = tempFolder({ 'job.json': JSON.stringify(job), ...Object.fromEntries(files) });
+  const run = (to) => sketchtreeJson(['run', 'job.json', '--from', days[0][0], '--to', to], { cwd: folder });
+  const { url, stop } = await startExploring(['job.json'], { cwd: folder });
+  onTestFinished(stop);
+  return { url, run };
+}
+
+test('the next question charts the days that a run has added', async () => {
+  const { url, run } = await exploreDays(['2026-03-01,a,x,1', '2026-03-02,a,x,1', '2026-03-03,a,x,7']);
+  await run('2026-03-02');
+  await open({}, { url });
+  await run('2026-03-03');
+  await page.getByLabel('Metric').selectOption('amount');
+  await answered();
+  expect(await page.locator('.tiles .card').last().textContent()).toMatch(/^Latest and highest: 2026-03-03.*7 $/);
+  expect(await page.locator('#stored').textContent()).toBe('Stored from 2026-03-01 to 2026-03-03');
+});

@@ -7,15 +7,13 @@ import { call } from './client.js';
 import { element, find } from './dom.js';
 import { Form } from './form.js';
 
-/** How long the page trusts what it knows of the store, whose last day moves as runs finish. */
-const OUTLINE_MILLISECONDS = 60_000;
 const FLASH_MILLISECONDS = 1500;
 const SAVING_MILLISECONDS = 60_000;
 
 const main = find('main');
 const status = find('#status');
 const form = new Form(change);
-let known: { outline: Outline; until: number } | undefined;
+let known: Outline | undefined;
 let asking = new AbortController();
 let shown: Asked | undefined;
 
@@ -48,27 +46,33 @@ function finish(content: { html: string } | { fault: Fault }): void {
   if (hadFocus) main.focus({ preventScroll: true });
 }
 
-async function answerAddress(): Promise<void> {
-  asking.abort();
-  asking = new AbortController();
-  const { signal } = asking;
-  main.ariaBusy = 'true';
-  status.textContent = '';
-  if (!known || Date.now() > known.until) {
-    const reply = await call('outline', {}, signal);
-    if (signal.aborted) return;
-    if ('fault' in reply) return finish(reply);
-    known = { outline: reply, until: reply.empty ? 0 : Date.now() + OUTLINE_MILLISECONDS };
-  }
-  const { outline } = known;
+function showQuestion(outline: Outline): void {
   const { name, span, empty } = outline;
   const asked = addressedQuestion();
   const question = settle(asked, outline);
   document.title = [viewOf(question).title, question.where, name].filter(Boolean).join(' · ');
   find('h1').textContent = name;
   find('#stored').textContent = span ? `Stored from ${span.first} to ${span.last}` : '';
+  if (!empty) form.show(asked, question, outline);
+}
+
+async function answerAddress(): Promise<void> {
+  asking.abort();
+  asking = new AbortController();
+  const { signal } = asking;
+  main.ariaBusy = 'true';
+  status.textContent = '';
+  // The controls follow at once, since a later change to them could undo what is typed meanwhile.
+  if (known) showQuestion(known);
+  // Read for every question: a run may have added days, which presets and charts must take in.
+  const outline = await call('outline', {}, signal);
+  if (signal.aborted) return;
+  if ('fault' in outline) return finish(outline);
+  if (JSON.stringify(outline) !== JSON.stringify(known)) showQuestion(outline);
+  known = outline;
+  const { span, empty } = outline;
   if (empty) return finish({ html: empty });
-  form.show(asked, question, outline);
+  const question = settle(addressedQuestion(), outline);
   const reply = await call('answer', { question, span }, signal);
   if (signal.aborted) return;
   shown = { question, span };
@@ -92,7 +96,7 @@ async function download(asked: Asked): Promise<string> {
     return 'Failed';
   }
   const href = URL.createObjectURL(new Blob([reply.csv], { type: 'text/csv' }));
-  element('a', { href, download: `${known?.outline.name}-${asked.question.view}.csv` }).click();
+  element('a', { href, download: `${known?.name}-${asked.question.view}.csv` }).click();
   setTimeout(() => URL.revokeObjectURL(href), SAVING_MILLISECONDS);
   return 'Downloaded';
 }
