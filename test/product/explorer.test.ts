@@ -275,3 +275,17 @@ test('the next question charts the days that a run has added', async () => {
   expect(await page.locator('.tiles .card').last().textContent()).toMatch(/^Latest and highest: 2026-03-03.*7 $/);
   expect(await page.locator('#stored').textContent()).toBe('Stored from 2026-03-01 to 2026-03-03');
 });
+
+test('small amounts keep their digits and fill their charts', async () => {
+  const { url, run } = await exploreDays(['2026-03-01,a,x,0.004', '2026-03-02,a,y,0.001']);
+  await run('2026-03-02');
+  await open({ metric: 'amount' }, { url });
+  expect(await page.locator('.tiles b').allTextContents()).toEqual(['0.005', '0.004', '0.001']);
+  const ticks = await page.locator('[aria-label="y-axis tick label"] text').allTextContents();
+  expect(ticks).toEqual(['0', '0.001', '0.002', '0.003', '0.004']);
+  await open({ view: 'top', metric: 'amount' }, { url });
+  const widths = await page
+    .locator('[aria-label=bar] rect')
+    .evaluateAll((bars) => bars.map((bar) => bar.width.baseVal.value));
+  expect(widths.slice(2, 4).map((width) => width / widths[0])).toEqual([1, 0.25]);
+});

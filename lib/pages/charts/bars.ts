@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { figureText } from './figure-text.js';
-import type { BarChart, Figure } from './model.js';
+import { type BarChart, extentOf, type Figure } from './model.js';
 import { ACCENT, fitText, INK, MUTED, STYLE, textWidth } from './theme.js';
 
 const ROW_HEIGHT = 34;
@@ -11,8 +11,7 @@ export function drawBars({ figures }: BarChart, width: number): Element {
   const y = (_: Figure, index: number): number => index;
   const label = (figure: Figure): string => fitText(figure.label, width - textWidth(figureText(figure)) - GAP);
   const track = { y, insetTop: 20, insetBottom: 6, rx: 2 };
-  const highest = Math.max(1, ...figures.map(({ upper }) => upper));
-  const lowest = Math.min(0, ...figures.map(({ lower }) => lower));
+  const [lowest, highest] = extentOf(figures.flatMap(({ lower, upper }) => [lower, upper]));
   const whole = { y, x1: lowest, x2: highest };
   const drawing = Plot.plot({
     width,

@@ -73,3 +73,10 @@ export interface Cohort {
 
 /** style.css has this many colours for lines and for the parts of a stack. */
 export const COLOUR_COUNT = 6;
+
+/** The ends of a scale that takes in 0 and all of `values`, however small they are. */
+export function extentOf(values: readonly number[]): [lowest: number, highest: number] {
+  const lowest = values.reduce((least, value) => Math.min(least, value), 0);
+  const highest = values.reduce((most, value) => Math.max(most, value), 0);
+  return lowest === highest ? [0, 1] : [lowest, highest];
+}

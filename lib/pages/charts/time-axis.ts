@@ -1,9 +1,10 @@
 /** The frame of every chart that has periods from left to right. */
 import type * as Plot from '@observablehq/plot';
-import type { PeriodFigure } from './model.js';
+import { extentOf, type PeriodFigure } from './model.js';
 import { MUTED, STYLE } from './theme.js';
 
 const MARGIN_LEFT = 42;
+const DIGIT_WIDTH = 7;
 const TICK_WIDTH = 84;
 /** A tick's text is centred, so one nearer to the right edge would leave its card. */
 const LEAST_EDGE_ROOM = 14;
@@ -40,19 +41,20 @@ function spaced(figures: PeriodFigure[], positions: number): PeriodFigure[] {
 export function timeFrame(unsorted: PeriodFigure[], width: number, values: number[]): TimeFrame {
   const figures = unsorted.toSorted((a, b) => a.position - b.position);
   const [first, last] = [figures[0]?.position ?? 0, figures.at(-1)?.position ?? 0];
-  const step = (width - MARGIN_LEFT) / (last - first + 1);
+  const [lowest, highest] = extentOf(values);
+  const leadingZeros = Math.max(0, Math.ceil(-Math.log10(highest - lowest)));
+  const marginLeft = MARGIN_LEFT + leadingZeros * DIGIT_WIDTH;
+  const step = (width - marginLeft) / (last - first + 1);
   const withYear = new Set(figures.map(({ label }) => label.slice(0, 4))).size > 1;
   const clearOfEdge = figures.filter(({ position }) => (last + 0.5 - position) * step >= LEAST_EDGE_ROOM);
   const ticks = new Map(
     spaced(clearOfEdge, TICK_WIDTH / step).map(({ position, label }) => [position, tickText(label, withYear)]),
   );
-  const lowest = values.reduce((least, value) => Math.min(least, value), 0);
-  const highest = values.reduce((most, value) => Math.max(most, value), 1);
   const halfWidth = Math.min(0.38, MAX_BAR_WIDTH / step / 2);
   const options: Plot.PlotOptions = {
     width,
     height: Math.round(Math.min(HEIGHT.most, Math.max(HEIGHT.least, width * HEIGHT.perWidth))),
-    marginLeft: MARGIN_LEFT,
+    marginLeft,
     marginRight: 8,
     marginTop: 12,
     marginBottom: 28,
@@ -68,7 +70,8 @@ export function timeFrame(unsorted: PeriodFigure[], width: number, values: numbe
     y: {
       domain: [lowest, highest],
       nice: true,
-      ticks: Math.min(4, highest - lowest),
+      // Whole numbers get no ticks between them.
+      ticks: values.every(Number.isInteger) ? Math.min(4, highest - lowest) : 4,
       tickFormat: COMPACT.format,
       tickSize: 0,
       grid: true,
