@@ -34,6 +34,11 @@ export function messageCard(message: string): Markup {
   return html`<div class="card wide message"><p>${message}</p></div>`;
 }
 
+/** In place of a chart whose every number was withheld. */
+export function noValueCard(metric: string): Markup {
+  return messageCard(`${metric} has no value to draw. The warnings above say why.`);
+}
+
 function cellContent(row: Row, { name, kind }: Column, dimension: string | undefined): Markup | string {
   const cell = row[name] ?? null;
   if (kind === 'text') return dimension === undefined ? valueText(cell) : valueButton(dimension, cell);

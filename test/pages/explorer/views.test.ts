@@ -243,3 +243,17 @@ test('a value whose events all lie before the range is drawn where it has rows',
   const cards = (await view(job, { ...fields, view: 'growth' })).json('chart');
   expect(cards.map(({ figures }) => figures[0].parts.at(-1).estimate)).toEqual([0, 1]);
 });
+
+test('frequency says so when a split withholds its numbers', async () => {
+  const job = jobOver(
+    { 'a.csv': 'user,url\na,/x/y\n' },
+    {
+      dimensions: [{ name: 'token', column: 'url', split: 'words' }],
+      metrics: { visits: { type: 'tuple', column: 'user' } },
+    },
+  );
+  await runHere(job);
+  const { all, text } = await view(job, { view: 'frequency', where: "token in ('x', 'y')" });
+  expect([all('[data-chart]').length, all('.warning').length]).toEqual([0, 1]);
+  expect(text).toContain('visits has no value to draw');
+});

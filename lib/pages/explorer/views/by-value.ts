@@ -17,7 +17,7 @@ import {
 } from '../../figures.js';
 import type { Markup } from '../../markup.js';
 import { narrowed } from '../question.js';
-import { type Result, valueButton } from '../result.js';
+import { noValueCard, type Result, valueButton } from '../result.js';
 import { type Inquiry, needsDays } from './inquiry.js';
 
 export const MAX_CARDS = 6;
@@ -25,13 +25,15 @@ const MAX_BARS = 25;
 
 /** A card for each value of the question's dimension; with no dimension, one card with this title. */
 export function cardsByValue(
-  { question: { by } }: Inquiry,
+  { question: { by, metric } }: Inquiry,
   values: readonly Cell[],
   rows: readonly Row[],
   title: string,
   chartOf: (rows: readonly Row[]) => Chart,
 ): Markup[] {
-  if (!by) return [chartCard(title, chartOf(rows), { wide: true })];
+  const whole = chartOf(rows);
+  if (whole.figures.length === 0) return [noValueCard(metric)];
+  if (!by) return [chartCard(title, whole, { wide: true })];
   return values.map((value) => chartCard(valueButton(by, value), chartOf(rows.filter((row) => row[by] === value))));
 }
 

@@ -5,7 +5,7 @@ import { metricNamed } from '../../../query/names.js';
 import { parseExpression, setsIn, suitsHll } from '../../../query/sets/expression.js';
 import { chartCard } from '../../cards.js';
 import { figureOf } from '../../figures.js';
-import type { Result } from '../result.js';
+import { noValueCard, type Result } from '../result.js';
 import type { Inquiry } from './inquiry.js';
 
 const SET_NAMES = ['a', 'b', 'c'] as const;
@@ -48,13 +48,14 @@ export async function compare(inquiry: Inquiry): Promise<Result | string> {
     { concurrency: CONCURRENT_PARTS },
   );
   const figures = answered.filter(({ row }) => row?.[metric] !== null).map(({ figure }) => figure);
+  const chart = { kind: 'bars' as const, figures: figures.slice(names.length) };
   const limit = allowsAll ? '' : ` ${metric} keeps no ids, so it can only unite sets or intersect two.`;
   const keyColumn = metric === 'expr' ? 'expression' : 'expr';
   return {
     lead: `An id is in a set if any of its events passes that set's filter.${limit}`,
     headlines: figures.slice(0, names.length),
     cards: [
-      chartCard(`${metric} in each part`, { kind: 'bars', figures: figures.slice(names.length) }, { wide: true }),
+      chart.figures.length > 0 ? chartCard(`${metric} in each part`, chart, { wide: true }) : noValueCard(metric),
     ],
     table: {
       columns: [textColumn(keyColumn), ...estimateColumns(metric)],

@@ -5,7 +5,7 @@ import { chartCard, cohortCard, cohortLead, growthLead, legend } from '../../car
 import { COLOUR_COUNT, type Figure, type PeriodFigure } from '../../charts/model.js';
 import { cohortsOf, figureOf, growthChart, periodFigure, periodsOf, valueText } from '../../figures.js';
 import type { Question } from '../question.js';
-import { messageCard, type Result, valueButton } from '../result.js';
+import { messageCard, noValueCard, type Result, valueButton } from '../result.js';
 import { cardsByValue, MAX_CARDS } from './by-value.js';
 import { type Inquiry, needsDays } from './inquiry.js';
 
@@ -79,7 +79,7 @@ export async function trend(inquiry: Inquiry): Promise<Result> {
     .filter(({ line }) => !by || line >= 0);
   const lead = (windowLead(inquiry.question) + note).trim();
   if (figures.length === 0) {
-    const cards = [messageCard(`${metric} has no value to draw. The warnings above say why.`)];
+    const cards = [noValueCard(metric)];
     return { lead, headlines, cards, table };
   }
   if (!by) {
