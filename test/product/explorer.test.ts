@@ -289,3 +289,15 @@ test('small amounts keep their digits and fill their charts', async () => {
     .evaluateAll((bars) => bars.map((bar) => bar.width.baseVal.value));
   expect(widths.slice(2, 4).map((width) => width / widths[0])).toEqual([1, 0.25]);
 });
+
+test("long values leave an overlap's numbers in sight", async () => {
+  const { url, run } = await exploreDays(['a', 'm'.repeat(200), 'z'].map((value) => `2026-03-01,a,${value},1`));
+  await run('2026-03-01');
+  await page.setViewportSize({ ...WIDE, width: 1100 });
+  onTestFinished(() => page.setViewportSize(WIDE));
+  await open({ view: 'overlap' }, { url });
+  const rows = page.getByRole('region', { name: 'Rows' });
+  await rows.scrollIntoViewIfNeeded();
+  expect(await shownRows()).toHaveLength(4);
+  expect(await rows.evaluate((region) => region.scrollWidth - region.clientWidth)).toBe(0);
+});
