@@ -121,7 +121,7 @@ test('frequency takes the metric that keeps numbers, even with no days', async (
   };
   const job = jobOver({ 'a.csv': 'user,cents\na,400\na,700\nb,5\n' }, { metrics });
   await runHere(job);
-  const { text, csv } = await view(job, { view: 'frequency', atLeast: '1 1000' });
+  const { text, csv } = await view(job, { view: 'frequency', atLeast: '1,1000' });
   expect(text).toContain('spenders by total cents');
   expect(await csv()).toBe('at_least,spenders,spenders_lower,spenders_upper\n1,2,2,2\n1000,1,1,1\n');
 });
@@ -256,4 +256,16 @@ test('frequency says so when a split withholds its numbers', async () => {
   const { all, text } = await view(job, { view: 'frequency', where: "token in ('x', 'y')" });
   expect([all('[data-chart]').length, all('.warning').length]).toEqual([0, 1]);
   expect(text).toContain('visits has no value to draw');
+});
+
+test.each(['1,000', '1,500', '5, 2,500, 9', '1,2,1,000', '1 000', '1e3', '0x10', '1.0', '1,,2'])(
+  '"At least" refuses %s',
+  async (atLeast) => {
+    await expect(view(shop, { view: 'frequency', atLeast })).rejects.toThrow('"At least" takes whole numbers');
+  },
+);
+
+test.each(['1,10,100', ' 1, 10, 100 '])('"At least" reads %j as three steps', async (atLeast) => {
+  const { csv } = await view(shop, { view: 'frequency', atLeast });
+  expect((await csv()).match(/^\d+/gm)).toEqual(['1', '10', '100']);
 });

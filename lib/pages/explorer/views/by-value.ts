@@ -56,12 +56,14 @@ export async function top(inquiry: Inquiry): Promise<Result> {
 
 function stepsOf(text: string): number[] | undefined {
   if (!text.trim()) return undefined;
-  const steps = text
-    .split(/[\s,]+/)
-    .filter(Boolean)
-    .map(Number);
-  if (steps.every(Number.isSafeInteger)) return steps;
-  throw new UsageError(`"At least" takes whole numbers, such as 1, 2, 5, 10, not ${quote(text)}.`);
+  const parts = text.split(',').map((part) => part.trim());
+  const isWhole = (part: string): boolean => /^-?(0|[1-9]\d*)$/.test(part) && Number.isSafeInteger(Number(part));
+  // `1,500` may be one number or two.
+  const mayBeGrouped = text.split(/,?\s+/).some((word) => /^-?\d{1,3}(,\d{3})+$/.test(word));
+  if (parts.every(isWhole) && !mayBeGrouped) return parts.map(Number);
+  throw new UsageError(
+    `"At least" takes whole numbers in plain digits, with a comma and a space between them, such as 1, 10, 1000, not ${quote(text)}.`,
+  );
 }
 
 export async function frequency(inquiry: Inquiry): Promise<Result | string> {
