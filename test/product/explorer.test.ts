@@ -207,7 +207,7 @@ const historyLength = () => page.evaluate(() => history.length);
 
 async function typeFrom(keys) {
   await page.locator('#from').click({ position: { x: 14, y: 14 } });
-  await page.keyboard.type(keys, { delay: 120 });
+  await page.keyboard.type(keys, { delay: 250 });
 }
 
 test.each([
@@ -256,10 +256,11 @@ async function exploreDays(lines) {
     dimensions: ['page'],
     metrics: { users: { type: 'theta', column: 'user' }, amount: { type: 'sum', column: 'amount' } },
   };
-  const days = Object.entries(Object.groupBy(lines, (line) => line.slice(0, 10)));
-  const files = days.map(([day, own]) => [`${day}.csv`, `ts,user,page,amount\n${own.join('\n')}\n`]);
+  const days = [...new Set(lines.map((line) => line.slice(0, 10)))];
+  const linesOf = (day) => lines.filter((line) => line.startsWith(day)).join('\n');
+  const files = days.map((day) => [`${day}.csv`, `ts,user,page,amount\n${linesOf(day)}\n`]);
   const folder = tempFolder({ 'job.json': JSON.stringify(job), ...Object.fromEntries(files) });
-  const run = (to) => sketchtreeJson(['run', 'job.json', '--from', days[0][0], '--to', to], { cwd: folder });
+  const run = (to) => sketchtreeJson(['run', 'job.json', '--from', days[0], '--to', to], { cwd: folder });
   const { url, stop } = await startExploring(['job.json'], { cwd: folder });
   onTestFinished(stop);
   return { url, run };

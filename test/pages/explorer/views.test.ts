@@ -253,7 +253,7 @@ test('frequency says so when a split withholds its numbers', async () => {
     },
   );
   await runHere(job);
-  const { all, text } = await view(job, { view: 'frequency', where: "token in ('x', 'y')" });
+  const { all, text } = await view(job, { view: 'frequency' });
   expect([all('[data-chart]').length, all('.warning').length]).toEqual([0, 1]);
   expect(text).toContain('visits has no value to draw');
 });
