@@ -238,9 +238,9 @@ test("Kafka Connect's schema is not data", async () => {
   expect(said).not.toContain('schema.');
 });
 
-describe("Hive's \\N", () => {
-  const options = { columns: ['user_id', 'country'], separator: '\x01' };
-  const text = lines(50, (n) => `${n % 10 || '\\N'}\x01FR`);
+describe("a database's \\N", () => {
+  const options = { columns: ['user_id', 'country'], separator: '\t' };
+  const text = lines(50, (n) => `${n % 10 || '\\N'}\tFR`);
 
   test('is null, and no user', async () => {
     const folder = tempFolder({ 'in/a.gz': gzipSync(text) });
@@ -250,7 +250,7 @@ describe("Hive's \\N", () => {
   });
 
   test('is found in a smaller file, and gives way to --nulls', async () => {
-    const files = { 'in/a': text, 'in/b': lines(500, (n) => `${n}\x01FR`) };
+    const files = { 'in/a': text, 'in/b': lines(500, (n) => `${n}\tFR`) };
     expect((await guess(files, 'in', options)).input.nulls).toEqual(['\\N']);
     expect((await guess(files, 'in', { ...options, nulls: ['-'] })).input.nulls).toEqual(['-']);
   });

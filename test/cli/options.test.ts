@@ -25,6 +25,7 @@ test.each([
   [['count', 'a.csv', '--id', 'user', '--out=~/x.json'], '--out starts with ~'],
   [['report', 'job.json', '--out', 's3:/bucket/x.html'], '--out must start with s3://'],
   [['merge', 'a.sk', '--out', ''], '--out must name a file'],
+  [['frequency', 'job.json', '--at-least', '1,000'], '--at-least takes whole numbers'],
   [['run', 'job.json', '--date', '2026-02-30'], '--date must be a real date'],
   [['query', 'job.json', '--where', 'a = 1', '--where', 'b = 2'], '--where is given twice'],
   [['count', 'a.csv', '--id', 'user', '--id=country'], '--id is given twice, as "user" and "country"'],
