@@ -67,8 +67,9 @@ export function kernelFactory<Exports extends HeapExports>(base64: string): () =
   return () => new KernelInstance<Exports>(module());
 }
 
-/** `Buffer` is not there in a browser. */
+/** `Buffer` is quicker, but is not there in a browser. */
 function decodeBase64(base64: string): Uint8Array<ArrayBuffer> {
+  if (typeof Buffer === 'function') return Buffer.from(base64, 'base64');
   const binary = atob(base64);
   const bytes = new Uint8Array(binary.length);
   for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index);
