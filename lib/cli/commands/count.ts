@@ -6,6 +6,7 @@ import type { CountOptions } from '../../drivers/local/count.js';
 import { DEFAULT_DISTINCT_TYPE, distinctTypes } from '../../metrics/index.js';
 import { ID_TYPES } from '../../sketches/settings.js';
 import { interruptSignal } from '../exit.js';
+import { delayOptimiser } from '../optimiser.js';
 import { examples, integerOption, listOption, withInputFlags, withOutput } from '../options.js';
 import { type OutputOptions, printTable } from '../output/print.js';
 import { withProgress } from '../progress.js';
@@ -74,6 +75,7 @@ export function countCommand(): Command {
       }),
     )
     .action(async (path: string | undefined, { format, out, verbatim, ...options }: CountOptions & OutputOptions) => {
+      delayOptimiser();
       await printTable(await countInput(path, options), { format, out, verbatim });
     });
 }

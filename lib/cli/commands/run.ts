@@ -3,6 +3,7 @@ import { describeBytes, describeSeconds, grouped, plural } from '../../common/nu
 import type { Job } from '../../job/job.js';
 import type { BatchSummary } from '../../pipeline/tasks/steps.js';
 import { interruptSignal } from '../exit.js';
+import { delayOptimiser } from '../optimiser.js';
 import { dayOption, examples, integerOption, withDayRange, withOutput } from '../options.js';
 import { type OutputOptions, outputFormatOf, printTable } from '../output/print.js';
 import { withProgress } from '../progress.js';
@@ -73,6 +74,7 @@ export function runCommand(): Command {
     )
     .action(async (path: string, flags: Flags) => {
       const { loadJob } = await import('../../job/job.js');
+      if (!flags.dryRun && !flags.remote) delayOptimiser();
       await (flags.dryRun ? printPlan : runAndPrint)(loadJob(path), flags);
     });
 }
