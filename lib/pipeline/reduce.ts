@@ -1,14 +1,12 @@
 /** Reduce merges at most fanIn spills over one shard's keys: into a spill for the next level, or at last into Parquet. */
 import type { Day } from '../common/days.js';
 import { grainsOf } from '../job/job.js';
-import { ColumnPart } from '../kernel/abi/aggregate.js';
 import type { Engine } from '../kernel/engine.js';
-import { isDistinct, kindOf, type Metric, stateColumn } from '../metrics/index.js';
 import { COMPACTION, runFolder } from '../store/layout.js';
 import type { DataFile } from '../store/manifest.js';
-import { dataFields } from '../store/writer/fields.js';
 import { readPlan } from './plan/plan-file.js';
 import { GrainWriter, keyAt } from './reduce/grain-writer.js';
+import { overflowsInRowGroup } from './reduce/overflows.js';
 import type { OverlapTask } from './reduce/overlap-stages.js';
 import { type Spellings, SpellingWatch } from './reduce/spellings.js';
 import type { ReduceTask } from './reduce/tree.js';
@@ -43,23 +41,6 @@ export async function reduce(context: Context, ref: TaskRef): Promise<void> {
         : writeSpill(context, engine, ref, blocks);
     }),
   );
-}
-
-/** The metrics that overflow in the row group which the kernel holds. There each sketch follows its length. */
-function overflowsInRowGroup(engine: Engine, dimensions: readonly string[], metrics: readonly Metric[]): Metric[] {
-  const { view, exports: kernel } = engine;
-  return metrics.filter(isDistinct).filter((metric) => {
-    const { overflows } = kindOf(metric);
-    if (!overflows) return false;
-    const column = dataFields(dimensions, metrics).findIndex(({ name }) => name === stateColumn(metric));
-    let at = kernel.columnPartStart(column, ColumnPart.Values);
-    for (const end = at + kernel.columnPartLength(column, ColumnPart.Values); at < end; ) {
-      const start = at + Uint32Array.BYTES_PER_ELEMENT;
-      at = start + view.getUint32(at, true);
-      if (overflows(view, start, at)) return true;
-    }
-    return false;
-  });
 }
 
 async function writeShard(
