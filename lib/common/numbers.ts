@@ -32,3 +32,9 @@ export function describeSeconds(seconds: number): string {
 }
 
 export const MEBIBYTE = 2 ** 20;
+
+/** Of numbers between commas. Nothing if one is not whole, or has a leading zero, as when `1,000` means a thousand. */
+export function wholeNumbersIn(text: string): number[] | undefined {
+  const numbers = text.split(',').map((part) => (/^\s*-?(0|[1-9]\d*)\s*$/.test(part) ? Number(part) : Number.NaN));
+  return numbers.every(Number.isSafeInteger) ? numbers : undefined;
+}

@@ -1,13 +1,13 @@
 import { Command } from 'commander';
 import { quote, UsageError } from '../../common/errors.js';
+import { wholeNumbersIn } from '../../common/numbers.js';
 import type { FrequencyOptions } from '../../query/options.js';
 import { examples, listOption } from '../options.js';
 import { printAnswer, type QuestionFlags, scopeOf, withQuestion } from '../question.js';
 
 function addNumbers(text: string, earlier: number[] = []): number[] {
-  // A leading zero shows that `1,000` is meant as one number.
-  const numbers = text.split(',').map((part) => (/^\s*-?(0|[1-9]\d*)\s*$/.test(part) ? Number(part) : Number.NaN));
-  if (numbers.every(Number.isSafeInteger)) return [...earlier, ...numbers];
+  const numbers = wholeNumbersIn(text);
+  if (numbers) return [...earlier, ...numbers];
   throw new UsageError(`--at-least takes whole numbers up to 2^53 - 1, such as 1,2,5,10, not ${quote(text)}.`);
 }
 

@@ -1,5 +1,7 @@
 /** The views that take a range of days as a whole. */
+
 import { quote, UsageError } from '../../../common/errors.js';
+import { wholeNumbersIn } from '../../../common/numbers.js';
 import type { Cell, Row } from '../../../common/table.js';
 import { spellName } from '../../../expressions/index.js';
 import { keepsNumbers } from '../../../metrics/index.js';
@@ -56,11 +58,10 @@ export async function top(inquiry: Inquiry): Promise<Result> {
 
 function stepsOf(text: string): number[] | undefined {
   if (!text.trim()) return undefined;
-  const parts = text.split(',').map((part) => part.trim());
-  const isWhole = (part: string): boolean => /^-?(0|[1-9]\d*)$/.test(part) && Number.isSafeInteger(Number(part));
+  const steps = wholeNumbersIn(text);
   // `1,500` may be one number or two.
   const mayBeGrouped = text.split(/,?\s+/).some((word) => /^-?\d{1,3}(,\d{3})+$/.test(word));
-  if (parts.every(isWhole) && !mayBeGrouped) return parts.map(Number);
+  if (steps && !mayBeGrouped) return steps;
   throw new UsageError(
     `"At least" takes whole numbers in plain digits, with a comma and a space between them, such as 1, 10, 1000, not ${quote(text)}.`,
   );
